@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import resource
 import select
 import signal
@@ -78,6 +79,19 @@ class Faults(Case):
         client.advance("1ms")
         [entry] = client.call("diagnostics.list")["diagnostics"]
         self.assertEqual((entry["kind"], entry["severity"], entry["count"]), ("illegal-opcode", "fault", 1))
+
+    def test_a_fault_names_its_own_line_at_either_end_of_it(self):
+        for value in 0, 7:  # 0 is in a register already, so its store begins the line
+            image = self.compile(f"int main(void) {{\n GPIOR0 = 1;\n *(volatile char *)0x5000 = {value};\n GPIOR0 = 2;\n}}")
+            output = self.lumavr("run", "bare-attiny88", *QUICKLY, "--for", "1ms", "--firmware", image, status=3)
+            self.assertIn("program.c:4", output)
+
+    def test_strict_reaches_an_mcu_that_nothing_joins_to_the_rest(self):
+        board = self.write("b.lua", 'board { format = 1, name = "b" } for i = 1, 2 do mcu("m" .. i, { device = "attiny88" }) end')
+        image = self.compile("int main(void) { ADMUX = 9; ADCSRA = 0xC0; for (;;); }")  # a reserved channel
+        run = ["run", board, *QUICKLY, "--for", "5ms", "--threads", "2", "--firmware", f"m*={image}"]
+        self.assertIn("[unmodelled]", self.lumavr(*run))
+        self.lumavr(*run, "--strict", status=3)
 
 
 class OutputFiles(Case):
@@ -208,3 +222,10 @@ class Terminal(Case):
         with self.assertRaises(OSError):  # the terminal closes when the program ends
             wait_for(lambda: shows("never"))
         self.assertEqual(os.waitpid(process, 0)[1], 0)
+
+    def test_the_time_left_follows_from_the_rest_of_its_line(self):
+        process = self.start("run", "bare-attiny88", "--headless", "--speed", "0.1", "--for", "1000s",
+                             stderr=subprocess.PIPE, text=True)
+        lines = (re.match(r"(\S+) of 1000 s .* at (\S+)x real time, about (\d+) s left", line) for line in process.stderr)
+        done, speed, left = map(float, next(filter(None, lines)).groups())
+        self.assertAlmostEqual(left * speed / (1000 - done), 1, delta=0.02)

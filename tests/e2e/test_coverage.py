@@ -30,6 +30,14 @@ ISR(TIMER0_OVF_vect) { ticks++; }
 __attribute__((noinline)) uint8_t read(void) { return ticks; }
 int main(void) { TCCR0A = 3; TIMSK0 = 1; sei(); while (read() < 100) continue; for (;;) continue; }
 """
+# PD0 stays low, so the test skips in each of the 5000 laps.
+TIMEOUT = r"""int main(void) {
+    unsigned laps = 5000;
+    DDRD = 1;
+    asm volatile("1: sbic 9, 0\n rjmp 2f" : "+w"(laps));
+    asm volatile("sbiw %0, 1\n brne 1b\n 2:" : "+w"(laps));
+    return 0;
+}"""
 
 
 class Coverage(Case):
@@ -124,3 +132,9 @@ class Coverage(Case):
         (self.folder / "program.c").unlink()
         self.lumavr(*words)
         self.assertIn("FNDA:0,other", self.record("other.c"))
+
+    def test_the_laps_of_a_polling_loop_with_a_timeout_are_counted(self):
+        image = self.compile(TIMEOUT)
+        for path in [], ["--reference"]:
+            self.lumavr("run", image, "--headless", "--speed", "max", "--until-exit", "--coverage=out.info", *path)
+            self.assertLessEqual({"DA:5,5000", "DA:6,5000"}, set((self.folder / "out.info").read_text().split()))

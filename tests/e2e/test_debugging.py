@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 
 from support import FIRMWARE, LUMAVR, PATIENCE, ROOT, Case, wait_for
@@ -126,6 +127,16 @@ class Debugger(Case):
         with open("/proc/net/tcp") as table:
             self.assertIn(f"0100007F:{port:04X} 00000000:0000 0A", table.read())
         self.refused(["run", "sense-hat", "--headless", "--gdb", port], "cannot listen")
+
+    def test_a_debugger_gets_a_reply_again_when_it_asks(self):
+        process = self.start("run", "bare-attiny88", "--headless", "--gdb", "0", stderr=subprocess.PIPE, text=True)
+        port = int(re.search(r"127\.0\.0\.1:(\d+)", process.stderr.readline())[1])
+        with socket.create_connection(("127.0.0.1", port), PATIENCE) as link, link.makefile("rb") as replies:
+            link.sendall(b"$m0,1#00$m0,1#fa-$m0,1#fa")  # the first checksum is wrong
+            self.assertEqual(replies.read(2), b"-+")
+            reply = replies.read(6)
+            self.assertRegex(reply, rb"\$\w\w#\w\w")
+            self.assertEqual(replies.read(7), reply + b"+")
 
 
 class Watch(Case):

@@ -27,3 +27,12 @@ class Equivalence(Case):
         client.advance("1ms")
         messages = [entry["message"] for entry in client.call("diagnostics.list")["diagnostics"]]
         self.assertEqual([re.search(r"\((\S+),", message)[1] for message in messages], ["c0r0.driver1", "c2r0.driver1"])
+
+    def test_the_digest_tells_time_level_and_net(self):
+        def digest(script):
+            scene = self.write("s.lua", 'scene { board = "bare-attiny88" } ' + script)
+            return re.search("digest.*", self.lumavr("run", "bare-attiny88", "--headless", "--speed", "max", "--digest", "--scene", scene))[0]
+
+        edges = [("1000ps", "PD0", 1), ("1001ps", "PD0", 1), ("1000ps", "PD0", 0), ("1000ps", "PD1", 1), ("1000ps", "PD0", 1)]
+        digests = [digest('wait("%s") net.drive("mcu.%s", %d)' % edge) for edge in edges]
+        self.assertEqual((len(set(digests)), digests[0]), (4, digests[-1]))

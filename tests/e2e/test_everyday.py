@@ -1,5 +1,6 @@
 """Watching files, the runner's finer points, and the slips that anyone makes."""
 
+import itertools
 import os
 import pathlib
 import re
@@ -99,6 +100,21 @@ class Runner(Case):
             except OSError:
                 return True
         wait_for(has_ended)
+
+    def test_a_board_file_is_no_scene_however_it_calls_board(self):
+        self.write("all/s.lua", 'scene { board = "bare-attiny88" }')
+        for number, call in enumerate(("board {}", "board({})", "board\n(\n{})")):
+            self.write(f"all/b{number}.lua", call + ' mcu("mcu", { device = "attiny88" })')
+        self.lumavr("test", "all")
+
+    def test_the_worse_of_any_two_outcomes_is_the_status(self):
+        self.compile('int main(void) { asm(".word 0xFFFF"); }', name="crash")
+        scenes = {2: "} nonsense()", 3: ', firmware = "crash.elf" } wait("1ms")', 4: ', timeout = "1us" } wait("1ms")',
+                  1: "} assert(false)"}
+        for status, text in scenes.items():
+            self.write(f"{status}.lua", 'scene { board = "bare-attiny88" ' + text)
+        for worse, milder in itertools.combinations(scenes, 2):
+            self.lumavr("test", f"{milder}.lua", f"{worse}.lua", status=worse)
 
 
 class Slips(Case):

@@ -40,6 +40,15 @@ int main(void) {
     for (;;);
 }
 """
+# A frame of 32 bytes takes SP from 0x210 to 0x1F0, and on the way it is 0x110.
+FRAME = r"""
+void __attribute__((naked, used)) work(void)
+{
+    asm("ldi r28, 0xF0\n ldi r29, 1\n in r0, 0x3F\n cli\n out 0x3E, r29\n out 0x3F, r0\n out 0x3D, r28\n .rept 8\n nop\n .endr\n"
+        "ldi r28, 0x10\n ldi r29, 2\n in r0, 0x3F\n cli\n out 0x3E, r29\n out 0x3F, r0\n out 0x3D, r28\n ret");
+}
+int main(void) { SP = 0x212; for (;;) asm("rcall work"); }
+"""
 
 
 class Signals(Case):
@@ -101,6 +110,16 @@ class Signals(Case):
         self.assertEqual(re.findall(r"^\S+ \S+ (spi|i2c)", log, re.M), ["spi", "i2c", "spi", "i2c", "spi"])
         self.assertIn("0.000351000 SDA i2c S P\n", log)
 
+    def test_the_log_puts_transfers_of_one_slice_in_order(self):
+        board = self.write("b.lua", """board { format = 1, name = "b" }
+            host("spi", { kind = "spi-master", selects = 2 })""")
+        scene = self.write("s.lua", """scene { board = "b.lua" }
+            for i, select in ipairs { 1, 0, 0, 1, 0 } do spi.transfer({ i }, { select = select, wait = false }) end
+            wait("1ms")""")
+        log = self.lumavr("run", board, "--headless", "--speed", "max", "--scene", scene, "--bus-log", "-",
+                          *(f"--bus=spi.SCK,spi.MOSI,spi.MISO,spi.CS{select}" for select in (0, 1)))
+        self.assertEqual(re.findall(r"CS(\d) spi mosi 0(\d)", log), list(zip("10010", "12345")))
+
 
 class NestedInterrupts(Case):
     def test_cycles_belong_to_the_innermost_handler(self):
@@ -114,3 +133,12 @@ class NestedInterrupts(Case):
         for name, cycles in ("TIMER0_COMPA", outer), ("TIMER1_COMPA", inner), ("work", work):
             scene = f'scene {{ board = "bare-attiny88" }} expect.near(measure.cycles("{name}", "1ms"), {cycles})'
             self.lumavr("test", self.write("s.lua", scene), "--firmware", image)
+
+
+class Functions(Case):
+    def test_code_is_timed_in_either_unit_and_half_a_stack_pointer_is_no_depth(self):
+        scene = self.write("s.lua", """scene { board = "bare-attiny88" } wait("1ms")
+            expect.near(measure.cycles("work", "1ms"), 7 + 8 + 7 + 4)
+            expect.near(measure.cycles("work", "1ms", "ns"), (7 + 8 + 7 + 4) * 125)
+            expect.equal(measure.stack("1ms").jitter, 0x212 - 0x1F0)""")
+        self.lumavr("test", scene, "--firmware", self.compile(FRAME))

@@ -67,3 +67,8 @@ class Mistakes(Case):
             for path in [], ["--reference"]:
                 output = self.lumavr("run", "bare-attiny88", *BRIEFLY, "--firmware", image, *path, status=3 if fault else 0)
                 self.assertEqual(re.findall(r"\[stack-(\w+flow)\]", output)[:1], [fault] if fault else [])
+
+    def test_a_clip_takes_only_its_three_nets(self):
+        board = self.write("b.lua", """board {} mcu("mcu", { device = "attiny88" }) host("h", { kind = "spi-master",
+            clip = { SCK = "mcu.PB5", MOSI = "mcu.PB3", MISO = "mcu.PB4", CS0 = "mcu.PB2" } })""")
+        self.refused(["run", board, *BRIEFLY], "and nothing else")

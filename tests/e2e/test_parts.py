@@ -32,6 +32,17 @@ class Manual(Case):
             self.lumavr("test", "s.lua", "--firmware", image)
 
 
+class Settings(Case):
+    def test_a_board_starts_at_its_temperature(self):
+        """The ATtiny88's datasheet gives 230 at -40 C and 370 at 85 C."""
+        for celsius, reading in (-40, 230), (85, 370):
+            self.compile(f"""int main(void) {{ ADMUX = 8; ADCSRA = 0xC6; while (ADCSRA & _BV(ADSC));
+                return ADC < {reading} - 5 || ADC > {reading} + 5; }}""")
+            board = self.write("b.lua", f"""board {{}} mcu("mcu", {{ device = "attiny88", firmware = "program.elf" }})
+                part("heat", {{ kind = "temperature", mcu = "mcu", celsius = {celsius} }})""")
+            self.lumavr("run", board, "--headless", "--speed", "max", "--until-exit")
+
+
 class Mistakes(Case):
     def bench(self, source, settings=""):
         self.write("mine.lua", HEADER + source)

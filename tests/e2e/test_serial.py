@@ -32,6 +32,11 @@ int main(void) {
     for (;;);
 }
 """
+PARITY_CHECK = """int main(void) {
+    UBRR0 = 3; UCSR0C = PARITY | 6; UCSR0B = _BV(TXEN0) | _BV(RXEN0);
+    while (!(UCSR0A & _BV(RXC0)));
+    return UCSR0A & (_BV(UPE0) | _BV(FE0)) || UDR0 != 'a';
+}"""
 
 
 class Serial(Case):
@@ -147,6 +152,11 @@ class Streams(Serial):
         self.refused(["run", "chromaduino", "--baud", "9600,9N1"], "like 8N1")
         self.refused(["run", "chromaduino", "--serial", self.write("precious", "text")], "exists already")
         self.assertEqual((self.folder / "precious").read_text(), "text")
+
+    def test_input_has_the_parity_of_the_usart(self):
+        for parity in "0", "_BV(UPM01)", "_BV(UPM01)|_BV(UPM00)":
+            image = self.compile(PARITY_CHECK, f"-DPARITY={parity}", mcu="atmega328p")
+            self.lumavr("run", image, *QUICKLY, "--serial", "-", "--until-exit", input=b"a")
 
 
 class Port(Serial):

@@ -127,6 +127,32 @@ class Contract(Case):
             i2c(*words, status=2)
         self.refused(["i2c", "--socket", "nothing.sock", "r1@0x46"], "nothing.sock")
 
+    def test_each_memory_ends_at_its_last_byte(self):
+        client = self.client
+        for space, end in ("data", 0x300), ("eeprom", 64), ("flash", 8192):
+            client.call("mcu.read", space=space, address=end - 1)
+            with self.assertRaisesRegex(Failure, "no memory"):
+                client.call("mcu.read", space=space, address=end)
+
+    def test_i2c_fills_messages_as_i2ctransfer_does_and_tells_failures_apart(self):
+        self.client.advance("5ms")
+        i2c = ["i2c", "--socket", "board.sock"]
+        # The pseudo-random run is the example in i2ctransfer's manual.
+        for word, data in ("0xfe+", "fe ff 00"), ("1-", "01 00 ff"), ("7=", "07 07 07"), ("0p", "00 50 b0"):
+            self.lumavr(*i2c, "w4@0x46", 0, word)
+            self.assertEqual(self.lumavr(*i2c, "w1@0x46", 0, "r3").replace("0x", ""), data + "\n")
+        self.lumavr(*i2c, "r1@0x47", status=1)
+        self.lumavr(*i2c, "r1@0x80", status=2)
+        self.client.call("net.drive", net="SCL", level=0)
+        self.lumavr(*i2c, "r1@0x46", status=4)
+
+    def test_a_notification_has_no_reply_even_when_it_fails(self):
+        client = self.client
+        for method, params in ("no.such", {}), ("time.advance", {}), ("time.advance", {"for": "1us"}):
+            client.socket.sendall(json.dumps({"jsonrpc": "2.0", "method": method, "params": params}).encode() + b"\n")
+        client.send("time.now", id="last")
+        self.assertEqual(client.receive(), {"jsonrpc": "2.0", "id": "last", "result": {"ns": 1000}})
+
 
 class SocketFile(Case):
     def test_a_stale_file_is_replaced_and_no_other(self):

@@ -76,3 +76,13 @@ class Chip(Case):
         for duration, state in (("3.99ms", "reset"), ("20us", "running")):
             client.advance(duration)
             self.assertEqual(client.call("mcu.status")["state"], state)
+
+    def test_a_second_stop_bit_lengthens_the_frame(self):
+        for mode, bits in (0, 10), ("USART_SBMODE_bm", 11):
+            image = self.compile(f"""int main(void) {{
+                PORTC.OUT = PORTC.DIR = 8; USARTC0.BAUDCTRLA = 9; USARTC0.CTRLC = 3 | {mode}; USARTC0.CTRLB = USART_TXEN_bm;
+                for (;;) if (USARTC0.STATUS & USART_DREIF_bm) USARTC0.DATA = 0xFF; }}""", mcu="atxmega8e5")
+            scene = self.write("s.lua", f"""scene {{ board = "bare-atxmega8e5" }} wait("5ms")
+                expect.near(measure.period("mcu.PC3", "5ms", "falling").mean, {bits} * 16 * 10 * 500, 1)""")
+            for path in [], ["--reference"]:
+                self.lumavr("test", scene, "--firmware", image, *path)
