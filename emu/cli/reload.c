@@ -1,10 +1,9 @@
 /* Starting a run again with other firmware. The new board is built first, so a bad image changes nothing. */
 #include "cli/run.h"
 
+#include "cli/dropped_image.h"
 #include "cli/file_watch.h"
 #include "cli/outputs.h"
-
-#include <string.h>
 
 static void announce(struct run *run, const char *text)
 {
@@ -33,23 +32,6 @@ static bool restart(struct run *run, const char *path)
     return true;
 }
 
-/* On a board with several MCUs the file's name decides: "my-driver.hex" is for every driver. */
-static const char *mcus_for(struct run *run, const struct machine *machine, const char *path)
-{
-    const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path, *by_role = NULL;
-    for (size_t i = 0; i < machine->mcus.count; i++) {
-        const char *name = mcu_name(machine->mcus.items[i]), *dot = strrchr(name, '.');
-        char *role = arena_print(&run->arena, "%s", dot ? dot + 1 : name);
-        if (strstr(file, role))
-            return arena_print(&run->arena, "*%s", role);
-        role[strcspn(role, "0123456789")] = '\0';
-        if (!by_role && *role && strstr(file, role))
-            by_role = arena_print(&run->arena, "*%s*", role);
-    }
-    return by_role || !machine->mcus.count ? by_role
-                                           : arena_print(&run->arena, "%s", mcu_name(machine->mcus.items[0]));
-}
-
 void load_dropped_image(void *context, const char *path)
 {
     struct run *run = context;
@@ -60,8 +42,8 @@ void load_dropped_image(void *context, const char *path)
     const struct machine *machine = (run->session ? run->session : run->successor)->machine;
     for (size_t i = 0; i < run->options->firmware.count; i++)
         run->options->firmware.items[i].is_default = true;
-    *LIST_PUSH(run->options->firmware) =
-        (struct firmware_choice){mcus_for(run, machine, path), arena_print(&run->arena, "%s", path)};
+    *LIST_PUSH(run->options->firmware) = (struct firmware_choice){mcus_for_image(&run->arena, machine, path),
+                                                                  arena_print(&run->arena, "%s", path)};
     if (!restart(run, path))
         run->options->firmware.count--;
 }
