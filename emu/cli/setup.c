@@ -3,6 +3,7 @@
 
 #include "board/bare_board.h"
 #include "board/board_file.h"
+#include "cli/diagnostic_kinds.h"
 #include "cli/script_kind.h"
 #include "command/history.h"
 #include "mcu/checks.h"
@@ -142,6 +143,7 @@ struct session *cli_open_session(const struct options *options, const char *boar
         scene_close(scene);
         return NULL;
     }
+    diagnostic_kinds_note_unknown(machine, options->allowed.items);
     for (size_t i = 0; options->check && i < machine->mcus.count; i++)
         mcu_enable_checks(machine->mcus.items[i]);
     struct session *session = session_create(machine, scene);

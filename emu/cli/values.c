@@ -1,6 +1,7 @@
 #include "cli/values.h"
 
 #include "base/file.h"
+#include "cli/diagnostic_kinds.h"
 #include "cli/options.h"
 
 #include <stdlib.h>
@@ -189,8 +190,11 @@ bool parse_allowed(void *field, char *value, struct error *error)
         return fail(error, "'%s' is not a kind of warning; that is the word in brackets, such as unmodelled",
                     value);
     options->allowed.count -= options->allowed.count > 0; /* the NULL at its end */
-    for (char *kind = strtok_r(value, ",", &rest); kind; kind = strtok_r(NULL, ",", &rest))
+    for (char *kind = strtok_r(value, ",", &rest); kind; kind = strtok_r(NULL, ",", &rest)) {
+        if (!diagnostic_kind_check(kind, error))
+            return false;
         *LIST_PUSH(options->allowed) = kind;
+    }
     *LIST_PUSH(options->allowed) = NULL;
     return true;
 }

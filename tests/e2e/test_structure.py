@@ -48,3 +48,10 @@ class Structure(unittest.TestCase):
         names = [name for text in SOURCES.values() for name in re.findall(r"^struct (\w+) \{", text, re.M)]
         self.assertGreater(len(names), 100)
         self.assertEqual([name for name, count in collections.Counter(names).items() if count > 1], [])
+
+    def test_allow_knows_every_kind_of_diagnostic(self):
+        raised = set(re.findall(r'sim_(?:warn|fault)\(\s*[^",]+,\s*"([\w-]+)"', "".join(SOURCES.values())))
+        for part in (ROOT / "parts").glob("*.lua"):
+            raised.update(re.findall(r'\b(?:warn|fault)\("([\w-]+)"', part.read_text()))
+        table = re.search(r"own_kinds\[\] = \{(.*?)\}", SOURCES["cli/diagnostic_kinds.c"], re.S)[1]
+        self.assertEqual(set(re.findall(r'"(.*?)"', table)), raised, "own_kinds in emu/cli/diagnostic_kinds.c")
