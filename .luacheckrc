@@ -15,7 +15,7 @@ stds.scene = {
     read_globals = {
         "scene", "step", "include", "wait", "wait_until", "now", "ns", "duration", "expect", "baseline", "golden",
         "board", "time", "input", "net", "display", "mcu", "serial", "diagnostics", "measure", "i2c", "spi",
-        "explore",
+        "explore", "snapshot", "gpio",
     },
 }
 files["boards"] = { std = "+board" }
@@ -23,6 +23,6 @@ files["bench"] = { std = "+board" }
 files["parts"] = { std = "+part" }
 files["scenes"] = { std = "+scene" }
 files["tests"] = { std = "+scene+board" }
-files["tests/parts/_*_part.lua"] = { std = "+part" }
+files["tests/*/_*_part.lua"] = { std = "+part" }
 files["fuzz"] = { std = "+scene+board" }
 files["examples"] = { std = "+scene+board" }
