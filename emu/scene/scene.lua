@@ -434,7 +434,7 @@ function api.golden(name, picture, tolerance)
     local entry = { name = name, duty = type(picture) == "table" and picture.duty }
     for _, size in ipairs({ "width", "height", "channels" }) do
         entry[size] = entry.duty and math.tointeger(picture[size]) or 0
-        if entry[size] < 1 or entry[size] > 65536 then
+        if entry[size] < 1 or entry[size] > 65536 or size == "channels" and entry[size] ~= 1 and entry[size] ~= 3 then
             fail("golden needs a picture from display.measure")
         end
     end

@@ -52,7 +52,7 @@ bool fields_finish(struct fields *fields)
         for (size_t i = 0; i < fields->asked_count; i++)
             suggestion_offer(&suggestion, fields->asked[i]);
         /* A misspelt name explains a missing one better than the other way round. */
-        fields->failed &= !strstr(fields->error->text, "is required");
+        fields->failed = fields->failed && !strstr(fields->error->text, "is required");
         return fields_fail(fields, "'%.60s' is not known here%s", name, suggestion_hint(&suggestion));
     }
     return !fields->failed;

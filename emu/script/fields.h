@@ -6,6 +6,9 @@
 
 #include <jansson.h>
 
+/* Numbers are compared as doubles, which are exact up to here. */
+#define FIELD_HIGHEST_INTEGER ((INT64_C(1) << 53) - 1)
+
 struct fields {
     json_t *object; /* may be NULL */
     struct error *error;

@@ -40,7 +40,7 @@ static void take(struct call *call)
 static struct named_snapshot *accept_snapshot(struct call *call)
 {
     struct control *control = call->control;
-    int64_t id = field_integer(&call->parameters, "id", 0, INT64_MAX, 0);
+    int64_t id = field_integer(&call->parameters, "id", 0, FIELD_HIGHEST_INTEGER, 0);
     size_t index = 0;
     while (index < control->snapshots.count && control->snapshots.items[index].id != id)
         index++;
