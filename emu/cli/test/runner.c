@@ -50,7 +50,7 @@ static int report(const struct test_plan *plan, const struct options *options)
         skipped |= !plan->cases.items[i].output;
         reads_report |= json_is_true(json_object_get(plan->cases.items[i].findings, "reads_junit"));
     }
-    puts(test_plan_summary(plan).text);
+    text_print_line(stdout, "%s", test_plan_summary(plan).text);
     if (!reads_report && ((options->junit && !junit_write(options, plan, &error)) ||
                           (options->html && !html_write(options->html, plan, &error)) ||
                           (options->coverage && !write_coverage(options->coverage, plan, &error))))
