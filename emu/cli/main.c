@@ -4,7 +4,6 @@
 
 #include <fcntl.h>
 #include <fnmatch.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -54,17 +53,6 @@ static void catch_signals(void)
     action.sa_flags = SA_RESTART; /* every write to the broken pipe raises another */
     sigaction(SIGPIPE, &action, NULL);
     signal(SIGXFSZ, SIG_IGN); /* the write then fails, and is reported */
-}
-
-int refuse(const char *format, ...)
-{
-    char message[2048];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    text_print_line(stderr, "lumavr: %s", message);
-    return STATUS_BAD_INPUT;
 }
 
 /* Found from the executable, so that the build tree and an installation can both be moved. */
