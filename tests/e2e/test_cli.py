@@ -40,6 +40,33 @@ class Usage(Case):
                 self.refused(words, expected)
         self.assertEqual(os.listdir(self.folder), [])
 
+    def test_the_overview_leads_to_each_commands_help(self):
+        overview = self.lumavr("help")
+        self.assertEqual([self.lumavr("-h"), self.command("sh", "-c", '"$0" >/dev/null', LUMAVR, status=2)], [overview] * 2)
+        summaries = dict(re.findall(r"^  (?!lumavr)(\w+) +(.*)", overview, re.M))
+        examples = dict(re.findall(r"^  lumavr (\w+)(.*)", overview, re.M))
+        self.assertEqual(list(summaries), ["boards", "demo", "run", "test", "exec", "i2c", "call", "methods"])
+        self.assertEqual(list(examples), list(summaries)[1:-1])
+        self.assertIn("0 success, 1 an expectation failed, 2 bad usage or input, 3 firmware fault, 4 timed out.", overview)
+        text = self.lumavr("call", "-h")
+        self.assertTrue(text.startswith(f"Usage: lumavr call --socket PATH METHOD [NAME=VALUE...]\n  {summaries['call']}\n"))
+        self.assertEqual(re.findall(r"^  --(\w+)", text, re.M), ["socket", "help"])
+        self.assertTrue(text.endswith(f"Example:\n  lumavr call{examples['call']}\n"))
+
+    def test_too_few_or_too_many_arguments(self):
+        for words in "boards a", "methods a", "demo a b", "run a b", "test", "exec -- true", "exec a b -- true", "i2c", "call":
+            self.refused(words.split(), f"usage: lumavr {words.split()[0]} ")
+
+    def test_bundled_scenes_are_found_unless_scenes_is_here_or_they_would_be_updated(self):
+        test = ["test", "scenes/sense-hat", "--filter", "none of them"]
+        self.refused(test, "match the filter")
+        self.refused([*test, "--update"], "scenes/sense-hat: No such file")
+        self.lumavr("run", "sense-hat", *QUICKLY, "--for=0s", "--scene", "scenes/sense-hat/demo.lua")
+        for path in "scenes/none.lua", "boards/sense-hat.lua":
+            self.refused(["run", "sense-hat", "--scene", path], f"lumavr: {path}: No such file")
+        (self.folder / "scenes").mkdir()
+        self.refused(test, "scenes/sense-hat: No such file")
+
     def test_an_include_without_a_name(self):
         self.refused(["run", self.write("b.lua", 'board { name = "b" } include("sense-hat", {})')], "b.lua:1: include needs a 'name'")
 

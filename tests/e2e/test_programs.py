@@ -1,8 +1,9 @@
 """Programs without a board: their chip, their end, and what goes into the chip beside them."""
 
+import subprocess
 import xml.etree.ElementTree as ElementTree
 
-from support import ROOT, Case
+from support import PATIENCE, ROOT, Case
 
 QUICKLY = ["--headless", "--speed", "max"]
 TINY = ROOT / "firmware/attiny402"
@@ -106,6 +107,38 @@ class Endings(Programs):
                              ('net.drive("mcu.PB0", 1) wait("1ms") assert(false)', 1), ("", 1)):
             scene = self.write("s.lua", 'scene { timeout = "1s" } wait("1ms") ' + body)
             self.lumavr("test", scene, "--board", "bare-atmega328p", "--firmware", image, "--until-exit", status=status)
+
+    def test_a_run_ends_with_its_program_and_a_test_waits_for_the_scene(self):
+        image, scene = self.build("int main(void) { return 0; }"), self.write("s.lua", 'scene {} wait("1ms") print("late")')
+        self.assertEqual(self.lumavr("run", image, *QUICKLY, "--until-exit", "--scene", scene), "")
+        self.assertIn("late", self.lumavr("test", scene, "--board=bare-atmega328p", "--firmware", image, "--until-exit"))
+
+    def test_the_first_mcu_to_exit_decides_even_while_it_still_sends(self):
+        self.sender("atmega328p", "ab", 5).rename(self.folder / "second.elf")
+        self.build("int main(void) { __builtin_avr_delay_cycles(8000); return 6; }", name="first")
+        self.write("b.lua", 'board {} for _, name in ipairs { "first", "second", "third" } do mcu(name, { device = "atmega328p", '
+                            'fuses = { 0xFF }, firmware = name ~= "third" and name .. ".elf" or "loop.bin" }) end')
+        self.write("loop.bin", b"\xff\xcf")
+        for limit in "1s", "600us":  # the second is too short for a frame
+            self.assertRegex(self.lumavr("run", "b.lua", *QUICKLY, "--until-exit", "--for", limit, status=1),
+                             r"\A(second: ab?\n)?second exited with status 5 at [\d.]+ us\n\Z")
+
+    def test_a_run_that_ends_before_its_program_has_failed(self):
+        image = self.write("loop.bin", b"\xff\xcf")
+        output = self.lumavr("test", image, "--board=bare-attiny88", "--timeout=1.5ms", status=1)
+        self.assertRegex(output, r"note: the flash has no _exit routine.*\n.* nor called exit after 1.5 ms\n +its last")
+        self.board("bare-attiny88", "--firmware", image, "--until-exit", stderr=subprocess.PIPE, status=1).advance("1us")
+        self.process.terminate()
+        self.assertTrue(self.process.stderr.read().endswith(b"\nthe run ended before the firmware did\n"))
+        self.process.wait(PATIENCE)
+
+    def test_under_watch_an_exit_is_told_once_and_the_board_runs_on(self):
+        image = self.build("int main(void) { return 4; }")
+        client = self.board(image, "--until-exit", "--watch", stderr=subprocess.PIPE, status=1)
+        self.assertEqual([client.advance("1ms"), client.advance("1ms")], [1e6, 2e6])
+        self.process.terminate()
+        self.assertRegex(self.process.stderr.read(), rb"\Amcu exited with status 4 at .*\n\Z")
+        self.process.wait(PATIENCE)
 
     def test_a_program_that_names_no_chip_we_have(self):
         other = self.build(IDLE, chip="atmega2560")
