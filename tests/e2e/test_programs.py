@@ -1,5 +1,6 @@
 """Programs without a board: their chip, their end, and what goes into the chip beside them."""
 
+import re
 import subprocess
 import xml.etree.ElementTree as ElementTree
 
@@ -131,6 +132,12 @@ class Endings(Programs):
         self.process.terminate()
         self.assertTrue(self.process.stderr.read().endswith(b"\nthe run ended before the firmware did\n"))
         self.process.wait(PATIENCE)
+        self.board("bare-attiny88", "--firmware", image, "--until-exit", "--watch", stderr=subprocess.PIPE).advance("1us")
+
+    def test_the_run_ends_soon_after_the_last_frame(self):
+        output = self.lumavr("run", self.sender("atmega328p", "ab", 0), *QUICKLY, "--until-exit", "--record=-")
+        bits = int(re.search(r'"ps":(\d+),"end"', output)[1]) / (16 * 104 * 62500)
+        self.assertTrue(20 <= bits <= 2 * 13 + 2, bits)  # it allows for the longest frames, and the start
 
     def test_under_watch_an_exit_is_told_once_and_the_board_runs_on(self):
         image = self.build("int main(void) { return 4; }")

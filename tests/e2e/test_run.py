@@ -61,6 +61,20 @@ class Run(Runs):
         self.assertIn('"options":{"first":"C","second":"E"}',
                       self.lumavr("run", "b.lua", *QUICKLY, "--replay=r", "--set=second=E", "--record=-"))
 
+    def test_a_replay_may_make_a_file_that_the_command_line_names(self):
+        run = ["run", "flex-peripheral", *QUICKLY, "--for=0s"]
+        self.lumavr(*run, "--record=r")
+        self.lumavr(*run, "--replay=r", f"--set=eeprom={self.folder}/new")
+        self.assertTrue((self.folder / "new").exists())
+
+    def test_output_files_begin_at_the_chosen_trial(self):
+        scene = self.scene('wait("1ms") explore("9us", "1us", function() wait("1us") end)')
+        self.assertIn("$enddefinitions $end\n#1003000\n", self.lumavr("run", "b.lua", *QUICKLY, scene, "--trial=3us", "--vcd=-"))
+
+    def test_a_program_runs_on_the_sibling_that_it_was_built_for(self):
+        image = self.compile("int main(void) { return 0; }", mcu="attiny48")
+        self.assertIn('"options":{"device":"attiny48"}', self.lumavr("run", image, *QUICKLY, "--until-exit", "--record=-"))
+
     def test_each_mcu_has_its_profile(self):
         self.write("two.lua", 'board {} for i = 1, 2 do mcu("m" .. i, { device = "attiny88", clock = i * 1000000, '
                               'fuses = { 0xE0 }, firmware = "loop.bin" }) end')
@@ -110,6 +124,7 @@ class Exec(Runs):
         board = ["exec", "bare-attiny88", "--speed=max", "--firmware", self.write("erased.bin", b"\xff\xff"), "--"]
         self.lumavr(*board, "true", status=3)
         self.lumavr(*board, "false", status=1)
+        self.lumavr(*board, "sh", "-c", "kill -TERM $$", status=-signal.SIGTERM)
 
     def test_a_program_that_is_cut_off_has_timed_out_only_if_for_did_it(self):
         self.assertEqual(self.lumavr("exec", "b.lua", "--for=0s", "--", "true", status=4),

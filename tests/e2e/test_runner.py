@@ -145,6 +145,31 @@ class Failures(Runner):
         self.run_all("--update")
         self.assertIn("# compiler: cc 1; cc 2\n", (self.folder / "all/a.baseline").read_text())
 
+    def test_the_waveform_goes_on_to_an_exit_that_comes_after_the_scene(self):
+        image = self.compile("int main(void) { __builtin_avr_delay_cycles(8000); DDRB = 1; return 1; }")
+        self.scene("a")
+        self.run_all("--board=bare-attiny88", "--firmware", image, "--until-exit", status=1)
+        self.assertEqual([level for _, level in read_vcd(self.folder / "lumavr-failures/all-a.vcd")["mcu.PB0"]], ["z", "0"])
+
+    def test_no_report_is_written_if_any_scene_has_read_its_file(self):
+        self.scene("a", 'include("_shared.lua")')
+        self.scene("b")
+        shared = self.write("all/_shared.lua", "-- kept")
+        self.assertIn("1 passed, 1 failed", self.run_all("--junit", shared, status=2))
+        self.assertEqual(shared.read_text(), "-- kept")
+
+    def test_watch_follows_a_scene_and_an_image_that_could_not_be_loaded(self):
+        self.write("s.lua", "scene {")
+        runner = self.start("test", "s.lua", "--firmware=a.bin", "--watch", stdout=subprocess.PIPE, text=True)
+
+        def next_run():
+            return "".join(iter(lambda: runner.stdout.readline() or self.fail(), "watching for changes; Ctrl-C ends it\n"))
+
+        self.assertIn("0 passed", next_run())
+        for name, content, passed in ("s.lua", 'scene { board = "bare-attiny88" }', 0), ("a.bin", b"\xff\xcf", 1):
+            os.replace(self.write("new", content), self.folder / name)
+            self.assertRegex(next_run(), rf"(?s)\A\n{name} has changed\n.*{passed} passed")
+
     def test_reports_get_their_folders_and_are_checked_before_anything_runs(self):
         self.scene("a")
         self.run_all("--html=h/r", "--coverage=c/r")

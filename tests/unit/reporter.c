@@ -138,6 +138,19 @@ START_TEST(raw_bytes_go_out_at_once_and_unchanged)
     assert_printed("");
 }
 
+START_TEST(what_is_read_from_a_net_in_a_trial_is_not_printed)
+{
+    desk_open();
+    struct session *session = desk_bare_session("scene {} explore('1us', '1us', function() wait('1s') end)");
+    struct reporter *reporter =
+        reporter_attach(session, (struct reporter_options){stdout, SERIAL_BYTES, true});
+    while (!session_is_trying(session))
+        session_turn(session, false);
+    reporter_show(reporter, (const uint8_t *)"x", 1);
+    session_close(session);
+    assert_printed("");
+}
+
 /* The board stands at 1 s, and is said to run at half of real time. */
 static const char *progress_after(struct session *session, double seconds)
 {
@@ -216,5 +229,6 @@ SUITE(reporter, a_line_is_printed_at_its_end_or_20_ms_after_its_start, a_charact
       named_lines_wait_for_a_pause_of_50_ms_and_never_mix,
       a_terminal_gets_backspace_unless_it_could_erase_a_name,
       a_diagnostic_is_printed_once_and_counted_at_the_end, on_a_terminal_a_diagnostic_starts_its_own_line,
-      raw_bytes_go_out_at_once_and_unchanged, a_log_gets_progress_after_2_s_and_then_every_10_s,
+      what_is_read_from_a_net_in_a_trial_is_not_printed, raw_bytes_go_out_at_once_and_unchanged,
+      a_log_gets_progress_after_2_s_and_then_every_10_s,
       a_terminal_has_its_progress_rewritten_and_then_erased, an_explore_is_timed_from_its_own_beginning)

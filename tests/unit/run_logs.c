@@ -145,6 +145,21 @@ START_TEST(a_waveform_begins_on_time_and_has_jumps_but_no_trials)
         "#0 za #2000 1a #3001 $comment the board goes on from 0.000001000 s $end za #4001 0a #4002 ");
 }
 
+START_TEST(a_waveform_that_cannot_be_written_ends_the_run_at_once)
+{
+    static const char *const paths[] = {"/dev/full", "missing/t.vcd"};
+    desk_open();
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        struct session *session =
+            desk_bare_session("scene {} for i = 1, 20000 do net.drive('A', i % 2) wait('1us') end");
+        ck_assert(trace_attach(session, paths[i], NULL, MICROSECOND, &error));
+        session_run(session);
+        ck_assert(!session->scene->ended);
+        ck_assert_int_eq(session_close(session), STATUS_BAD_INPUT);
+        assert_has(desk_printed(), paths[i]);
+    }
+}
+
 static const char *traced(const char *patterns)
 {
     struct session *session = desk_session("b.lua");
@@ -191,7 +206,8 @@ START_TEST(a_digest_has_each_edge_once_even_if_it_was_undone)
     ck_assert_str_ne(early.text, late.text);
 }
 
-SUITE(run_logs, the_logs_time_goes_on_through_jumps_and_a_cut_transfer_is_kept,
+SUITE(run_logs, a_waveform_that_cannot_be_written_ends_the_run_at_once,
+      the_logs_time_goes_on_through_jumps_and_a_cut_transfer_is_kept,
       standard_output_gets_each_transfer_as_it_ends, without_a_file_the_latest_transfers_are_kept,
       a_bus_is_the_hosts_or_two_or_four_nets, a_waveform_begins_on_time_and_has_jumps_but_no_trials,
       a_waveform_has_each_declared_name_and_each_other_net_once,

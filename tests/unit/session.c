@@ -299,6 +299,30 @@ START_TEST(a_rewind_from_outside_stops_the_scene_and_the_pace_starts_again)
     ck_assert_int_eq(session_close(session), STATUS_OK);
 }
 
+static bool hear_close(void *context, struct error *error)
+{
+    heard = text_format("closed at %s", duration_format(now()).text);
+    return true;
+}
+
+START_TEST(a_run_that_ends_in_the_past_is_judged_and_closed_in_the_present)
+{
+    desk_open();
+    for (int is_judged = 0; is_judged <= 1; is_judged++) {
+        open_with(NULL, true);
+        history_open(&session->control, SECOND);
+        session_attach(session, (struct attachment){.close = hear_close});
+        session_turn(session, false);
+        history_seek(session->control.history, MICROSECOND);
+        session->ended = true;
+        if (is_judged)
+            session_run(session);
+        ck_assert_uint_eq(now(), is_judged ? 20 * MICROSECOND : MICROSECOND);
+        session_close(session);
+        ck_assert_str_eq(heard.text, "closed at 20 us");
+    }
+}
+
 START_TEST(trials_run_flat_out_and_seeking_one_leaves_the_speed_as_it_was)
 {
     desk_open();
@@ -367,5 +391,6 @@ SUITE(session, a_run_ends_with_its_scene_unless_it_is_meant_to_go_on,
       it_is_idle_only_while_time_cannot_move_and_nothing_has_more_to_do,
       slices_are_short_in_real_time_when_someone_may_be_waiting,
       a_rewind_from_outside_stops_the_scene_and_the_pace_starts_again,
+      a_run_that_ends_in_the_past_is_judged_and_closed_in_the_present,
       trials_run_flat_out_and_seeking_one_leaves_the_speed_as_it_was,
       the_parts_files_are_written_each_second_and_at_an_orderly_end)
