@@ -94,6 +94,7 @@ static void keep_diagnostic(struct explorer *explorer, const struct diagnostic *
     }
     struct trial_diagnostic *kept = LIST_PUSH(explorer->diagnostics);
     *kept = (struct trial_diagnostic){*raised, explorer->present.delay, now, 1};
+    kept->first.kind = duplicate(raised->kind); /* a scripted part's is in the board's memory too */
     kept->first.message = duplicate(raised->message);
 }
 
@@ -120,6 +121,7 @@ static void release_diagnostics(struct explorer *explorer, bool quietly)
                             severity_name(kept->first.severity), duration_format(kept->first.time).text,
                             kept->first.message, kept->first.kind, kept->trials, explorer->finished,
                             trial_format((struct trial){explorer->explores, kept->delay}).text);
+        free((char *)kept->first.kind);
         free((char *)kept->first.message);
     }
     explorer->diagnostics.count = 0;

@@ -21,7 +21,7 @@ bool trial_parse(const char *text, struct trial *trial, struct error *error);
 struct trial_text trial_format(struct trial trial); /* exactly */
 
 struct trial_diagnostic {
-    struct diagnostic first; /* with a message from the heap */
+    struct diagnostic first; /* with a kind and a message from the heap */
     ps_t delay, ended;       /* of the first trial that raised it */
     size_t trials;
 };

@@ -177,6 +177,17 @@ end
 
 local details, message_count = {}, 0
 
+--- FNV-1a. A serial number would go to another message after the board has gone back in time.
+---@param message string
+---@return integer
+local function detail_of(message)
+    local hash = 0x811C9DC5
+    for _, byte in ipairs({ message:byte(1, 1024) }) do
+        hash = (hash ~ byte) * 0x01000193 & 0xFFFFFFFF
+    end
+    return hash
+end
+
 --- Messages past the limit are counted together, so that a part cannot crowd out the firmware's diagnostics.
 ---@param is_fault boolean
 ---@return fun(kind: string, message: string)
@@ -187,7 +198,7 @@ local function reporter(is_fault)
         end
         if not details[message] and message_count < MOST_MESSAGES then
             message_count = message_count + 1
-            details[message] = message_count
+            details[message] = detail_of(message)
         end
         native.report(kind, message, details[message] or 0, is_fault)
     end
