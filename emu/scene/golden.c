@@ -77,9 +77,15 @@ static bool load(struct bitmap *golden, const char *path, bool *fits, struct err
     if (!bitmap_load(&file, format, path, error))
         return false;
     *fits = file.width == golden->width * scale && file.height == golden->height * scale;
-    for (size_t y = 0; *fits && y < golden->height; y++)
-        for (size_t x = 0; x < golden->width; x++)
-            memcpy(pixel_at(golden, x, y), pixel_at(&file, x * scale, y * scale), 3 * sizeof *file.rgb);
+    for (size_t y = 0; *fits && y < file.height; y++) {
+        for (size_t x = 0; x < file.width; x++) {
+            uint16_t *square = pixel_at(golden, x / scale, y / scale);
+            if (x % scale == 0 && y % scale == 0)
+                memcpy(square, pixel_at(&file, x, y), 3 * sizeof *square);
+            /* A picture of more pixels may have been enlarged to the same size. */
+            *fits &= memcmp(square, pixel_at(&file, x, y), 3 * sizeof *square) == 0;
+        }
+    }
     free(file.rgb);
     return true;
 }
