@@ -97,6 +97,8 @@ void stack_follow_jump(struct cpu *cpu)
     else
         stacks->now =
             (struct stack){pointer, (uint16_t)(pointer + 1), floor_under(cpu->mcu.config.image, pointer)};
+    if (!left.top) /* at power-on there is none to remember */
+        return;
     stacks->other_count += index == stacks->other_count && index < MOST_STACKS;
     stacks->others[index < MOST_STACKS ? index : MOST_STACKS - 1] = left;
 }
