@@ -144,20 +144,12 @@ void self_programming_clear_buffer(struct self_programming *unit)
     unit->words_filled = 0;
 }
 
-static uint16_t register_pair(struct mcu *mcu, unsigned number)
-{
-    uint8_t bytes[2] = {0};
-    for (unsigned i = 0; i < sizeof bytes; i++)
-        mcu_peek(mcu, SPACE_DATA + number + i, &bytes[i]);
-    return read_word(bytes);
-}
-
 /* A word of the buffer can be filled only once. */
 static void fill_buffer(struct self_programming *unit, unsigned address)
 {
     size_t word = address % unit->config.page_size / 2;
     if (!(unit->words_filled >> word & 1))
-        write_word(unit->buffer + 2 * word, register_pair(unit->chip->mcu, 0));
+        write_word(unit->buffer + 2 * word, mcu_register_pair(unit->chip->mcu, 0));
     unit->words_filled |= UINT64_C(1) << word;
 }
 
@@ -196,14 +188,14 @@ static bool may_program(const struct self_programming *unit)
 void self_programming_store(struct self_programming *unit)
 {
     struct mcu *mcu = unit->chip->mcu;
-    unsigned address = register_pair(mcu, POINTER_Z) % mcu->device->target.flash_size;
+    unsigned address = mcu_register_pair(mcu, POINTER_Z) % mcu->device->target.flash_size;
     if (!unit->expiry.armed || !may_program(unit))
         return;
     alarm_cancel(&unit->expiry);
     if (unit->control & (PGERS | PGWRT)) {
         program_page(unit, address, unit->control & PGERS);
     } else if ((unit->control & BLBSET) && has_boot_section(unit)) {
-        mcu->lock &= (uint8_t)(register_pair(mcu, 0) | ~unit->chip->config->lock_bits);
+        mcu->lock &= (uint8_t)(mcu_register_pair(mcu, 0) | ~unit->chip->config->lock_bits);
         event_after(&unit->done, WRITE_TIME);
     } else if (!(unit->control & (BLBSET | SIGRD))) {
         if (unit->control & RWWSRE)

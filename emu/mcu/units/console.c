@@ -24,11 +24,9 @@ size_t mcu_console_read(const struct mcu *mcu, uint64_t *position, uint8_t *byte
         *position = total; /* the board has gone back in time */
     if (*position >= total)
         return 0;
-    if (*position > console->total) /* time has gone back */
-        *position = console->total;
-    if (console->total - *position > CONSOLE_BYTES)
-        *position = console->total - CONSOLE_BYTES;
-    while (count < size && *position < console->total)
+    if (total - *position > CONSOLE_BYTES)
+        *position = total - CONSOLE_BYTES;
+    while (count < size && *position < total)
         bytes[count++] = console->bytes[(*position)++ % CONSOLE_BYTES];
     return count;
 }
