@@ -1,7 +1,7 @@
 /* Serial programming by the pins, on a blank ATtiny88 and ATmega328P at the factory's 1 MHz. Instructions and
  * times are those of the ATmega328/P datasheet, section 31.8. */
 #include "mcu/core.h"
-#include "support/bench.h"
+#include "support/verdicts.h"
 
 #include <string.h>
 
@@ -294,23 +294,104 @@ START_TEST(rstdisbl_makes_reset_a_port_pin)
     ck_assert_uint_eq(diagnostic_count(NULL), 0);
 }
 
-START_TEST(mistakes_warn)
+#define CHECK_COMPLAINT(text) CHECK_DIAGNOSTIC("serial-programming", "serial programming of mcu: " text)
+#define UNKNOWN "an instruction is not one of the datasheet's, and is ignored"
+#define LOCKED "the lock bits forbid an instruction until the chip is erased"
+
+START_TEST(programming_enable_must_wait_20_ms_after_each_power_on)
 {
     create(0, false);
-    hold(reset, false, 19 * MILLISECOND);
-    exchange(0xAC530000);
-    ck_assert_uint_eq(diagnostic_count("serial-programming"), 1);
-    exchange(0x12000000);
-    exchange(0x48000000);
-    exchange(0xACA8009F); /* DWEN */
-    hold(reset, true, MILLISECOND);
-    ck_assert_uint_eq(diagnostic_count("serial-programming"), 4);
-    ck_assert_uint_eq(diagnostic_count("unmodelled"), 1);
+    for (ps_t early = 0; early < 2; early++) {
+        hold(reset, true, MILLISECOND);
+        mcu_reset(mcu, RESET_POWER_ON);
+        hold(reset, false, 20 * MILLISECOND - 31 * half_period - early); /* to the 16th rising edge */
+        exchange(0xAC530000);
+        if (early)
+            CHECK_COMPLAINT("it begins less than 20 ms after power-on");
+        exchange(0xAC530000);
+        CHECK_SILENCE();
+    }
     mcu_destroy(mcu);
+}
+
+START_TEST(each_mistake_has_its_own_warning)
+{
+    create(0, false);
+    ck_assert(enable());
+    exchange(0x12000000);
+    CHECK_COMPLAINT(UNKNOWN);
+    exchange(0xACA10000);
+    CHECK_COMPLAINT(UNKNOWN);
+    exchange(0x4D000000);
+    exchange(0x40000000);
+    CHECK_SILENCE();
+    ck_assert(enable());
+    exchange(0x48000000);
+    CHECK_COMPLAINT("the high byte of a word is loaded without its low byte before it");
+    exchange(0xC0000012);
+    exchange(0xC0000012);
+    CHECK_SILENCE();
+    exchange(0xC0000013);
+    CHECK_COMPLAINT("an instruction is lost, because the last write is not over");
+    hold(reset, true, 0);
+    CHECK_COMPLAINT("RESET rises before the last write is over; a chip might not complete it");
+    CHECK_NUMBER(mcu->eeprom[0], 0x12);
+    ck_assert(enable());
+    write_and_wait(0xACE000FC);
+    CHECK_NUMBER(ask(0x20003400), 0x34);
+    CHECK_COMPLAINT(LOCKED);
+    write_and_wait(0xACE000FC);
+    CHECK_COMPLAINT(LOCKED);
+    half_period = MICROSECOND;
+    exchange(0);
+    CHECK_COMPLAINT(
+        "SCK must stay high and low for over 2 CPU cycles each, or 3 from 12 MHz up, so the chip is "
+        "out of step until RESET is pulsed");
+    CHECK_SILENCE();
+    mcu_destroy(mcu);
+}
+
+START_TEST(fuses_that_need_what_the_model_lacks_warn_as_reset_rises)
+{
+    create(0, false);
+    ck_assert(enable());
+    write_and_wait(0xACA0006C); /* an external clock */
+    write_and_wait(0xACA8009F); /* DWEN */
+    CHECK_SILENCE();
+    hold(reset, true, MILLISECOND);
+    CHECK_UNMODELLED("debugWIRE, to which the DWEN fuse gives the RESET pin,");
+    CHECK_UNMODELLED("whether the board has the external clock that the new fuses select");
+    ck_assert(!enable());
+    mcu_destroy(mcu);
+}
+
+START_TEST(a_pulse_on_reset_or_a_page_write_drops_what_was_loaded)
+{
+    FOR_EACH_CHIP
+    {
+        unsigned eeprom_size = mcu->device->target.eeprom_size;
+        ck_assert(enable());
+        exchange(0xC1000011);
+        pass_time(half_period);
+        hold(sck, true, half_period); /* a stray bit */
+        hold(sck, false, half_period);
+        ck_assert(enable());
+        exchange(0xC1000522);
+        exchange(0xC1000333);
+        write_and_wait(0xC2000000 | (eeprom_size + 9) << 8);
+        write_and_wait(0xC2000C00);
+        ck_assert_mem_eq(mcu->eeprom + 8, "\xFF\x22\xFF\x33\xFF\xFF\xFF\xFF", 8);
+        CHECK_NUMBER(ask(0xA0000000 | (eeprom_size + 9) << 8), 0x22);
+        CHECK_NUMBER(ask(0x30000300), 0xFF);
+    }
+    CHECK_SILENCE();
 }
 
 SUITE(serial_programming, it_answers_only_in_reset_and_after_programming_enable,
       a_blank_chip_takes_a_program_and_runs_it, a_page_lands_where_it_is_aimed_and_only_clears_bits,
       each_write_takes_its_time, an_eeprom_page_changes_only_what_was_loaded_and_eesave_keeps_it,
       fuses_read_back_at_once_and_act_when_reset_rises, lock_bits_stop_writing_then_reading_until_an_erase,
-      sck_needs_over_two_cycles_and_three_on_a_fast_clock, rstdisbl_makes_reset_a_port_pin, mistakes_warn)
+      sck_needs_over_two_cycles_and_three_on_a_fast_clock, rstdisbl_makes_reset_a_port_pin,
+      programming_enable_must_wait_20_ms_after_each_power_on, each_mistake_has_its_own_warning,
+      fuses_that_need_what_the_model_lacks_warn_as_reset_rises,
+      a_pulse_on_reset_or_a_page_write_drops_what_was_loaded)
