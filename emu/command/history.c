@@ -225,6 +225,26 @@ void history_seek_before(struct history *history, ps_t time)
         visit_snapshot_before(history, 0);
 }
 
+struct history_bookmark history_mark(const struct history *history)
+{
+    struct machine *machine = machine_of(history);
+    return (struct history_bookmark){machine_now(machine), history->next,
+                                     history_is_visited(history) ? snapshot_take(machine, NULL) : NULL};
+}
+
+void history_return(struct history *history, struct history_bookmark bookmark)
+{
+    if (!bookmark.snapshot) {
+        history_seek(history, END_OF_TIME);
+        return;
+    }
+    machine_set_replaying(machine_of(history), true);
+    snapshot_restore(machine_of(history), bookmark.snapshot);
+    snapshot_free(machine_of(history), bookmark.snapshot);
+    history->next = bookmark.next;
+    history->control->jumps++;
+}
+
 void history_branch(struct history *history, const struct call *spared)
 {
     if (!history_is_visited(history))

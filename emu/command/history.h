@@ -61,5 +61,16 @@ void history_seek(struct history *history, ps_t time);
 void history_seek_before(struct history *history, ps_t time);
 /* During a visit: runs on, even if a debugger holds the board, but never back into the present. */
 void history_replay(struct history *history, ps_t until);
+
+/* A place to come back to exactly, even inside an instant. Only visits may come between the two calls. */
+struct history_bookmark {
+    ps_t time;
+    size_t next;
+    struct snapshot *snapshot; /* NULL for the present */
+};
+
+struct history_bookmark history_mark(const struct history *history);
+void history_return(struct history *history, struct history_bookmark bookmark);
+
 /* Makes the instant that is being visited the present. `spared`, if given, is a call that goes on waiting. */
 void history_branch(struct history *history, const struct call *spared);

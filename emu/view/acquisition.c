@@ -1,7 +1,5 @@
 #include "view/acquisition.h"
 
-#include "command/history.h"
-
 #include <time.h>
 
 enum { MOST_EDGES = 1 << 18 }; /* of a line */
@@ -85,7 +83,8 @@ static bool lacks(const struct acquisition *acquisition, struct time_range wante
 static void fill(struct acquisition *acquisition, struct time_range wanted)
 {
     struct history *history = acquisition->travel->session->control.history;
-    ps_t origin = now_of(acquisition), margin = (wanted.to - wanted.from) / 2, lead_in = margin + LEAD_IN;
+    struct history_bookmark origin = history_mark(history);
+    ps_t margin = (wanted.to - wanted.from) / 2, lead_in = margin + LEAD_IN;
     ps_t end = wanted.to + margin + FILL_STEP;
     clock_t began = clock();
     acquisition_stop(acquisition);
@@ -98,18 +97,22 @@ static void fill(struct acquisition *acquisition, struct time_range wanted)
         acquisition_pause(acquisition);
     }
     acquisition->tried = wanted;
-    travel_visit(acquisition->travel, origin);
+    travel_return(acquisition->travel, origin);
 }
 
-void acquisition_resume(struct acquisition *acquisition, struct time_range shown)
+void acquisition_fill(struct acquisition *acquisition, struct time_range shown)
+{
+    const struct history *history = acquisition->travel->session->control.history;
+    if (!travel_may_look_back(acquisition->travel))
+        return;
+    shown.from = shown.from > history_start(history) ? shown.from : history_start(history);
+    shown.to = shown.to < history_present(history) ? shown.to : history_present(history);
+    if (shown.from < shown.to && shown.to - shown.from <= LONGEST_FILL && lacks(acquisition, shown))
+        fill(acquisition, shown);
+}
+
+void acquisition_resume(struct acquisition *acquisition)
 {
     const struct session *session = acquisition->travel->session;
-    const struct history *history = session->control.history;
-    if (session->pace.paused && travel_is_possible(acquisition->travel)) {
-        shown.from = shown.from > history_start(history) ? shown.from : history_start(history);
-        shown.to = shown.to < history_present(history) ? shown.to : history_present(history);
-        if (shown.from < shown.to && shown.to - shown.from <= LONGEST_FILL && lacks(acquisition, shown))
-            fill(acquisition, shown);
-    }
     listen(acquisition, !session->pace.paused && !session->machine->halts);
 }

@@ -18,7 +18,9 @@ struct acquisition {
 
 /* After every slice, before anything moves the board: takes in what it has done, and stops listening. */
 void acquisition_pause(struct acquisition *acquisition);
-/* Before the next slice. `shown` is what the user is looking at. */
-void acquisition_resume(struct acquisition *acquisition, struct time_range shown);
+/* Between pausing and resuming. `shown` is what the user is looking at. */
+void acquisition_fill(struct acquisition *acquisition, struct time_range shown);
+/* Before the next slice. */
+void acquisition_resume(struct acquisition *acquisition);
 /* Takes the taps off the nets, and forgets the edges. Resuming starts again. */
 void acquisition_stop(struct acquisition *acquisition);

@@ -2,6 +2,7 @@
  * the picture is what a viewer saw then. */
 #pragma once
 
+#include "command/history.h"
 #include "view/eye.h"
 
 struct travel {
@@ -20,6 +21,9 @@ struct travel {
 
 /* Whether there is a history, and nothing forbids a visit to it. */
 bool travel_is_possible(const struct travel *travel);
+/* Whether the board stands still, and its past may be replayed for a look. A debugger does not forbid that.
+ */
+bool travel_may_look_back(const struct travel *travel);
 bool travel_is_past(const struct travel *travel);
 /* Where the board is, or is about to be. */
 ps_t travel_time(const struct travel *travel);
@@ -32,5 +36,9 @@ void travel_step(struct travel *travel, ps_t step, bool forwards);
 /* Makes the move that is wanted. Call it after every slice. */
 void travel_serve(struct travel *travel);
 ps_t travel_deadline(const struct travel *travel);
-/* Goes there at once. Travel must be possible. */
-void travel_visit(struct travel *travel, ps_t time);
+/* Whether a command or a debugger has moved the board, which leaves the picture dark. */
+bool travel_was_overtaken(const struct travel *travel);
+/* Runs up to the board's instant again, for the picture. There must be a history. */
+void travel_refresh(struct travel *travel);
+/* The same after a look elsewhere: the board ends exactly as it was marked. */
+void travel_return(struct travel *travel, struct history_bookmark bookmark);

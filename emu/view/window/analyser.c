@@ -52,7 +52,7 @@ static bool shows(const struct analyser *analyser, ps_t time)
     return (int64_t)time >= analyser->start && (int64_t)time <= analyser->start + (int64_t)analyser->span;
 }
 
-void analyser_serve(struct analyser *analyser)
+void analyser_serve(struct analyser *analyser, bool is_to_be_drawn)
 {
     const struct session *session = session_of(analyser);
     ps_t now = machine_now(session->machine);
@@ -63,8 +63,18 @@ void analyser_serve(struct analyser *analyser)
         analyser->start = (int64_t)now - (has_future ? span / 2 : span);
     }
     analyser->instant = now;
-    acquisition_resume(&analyser->acquisition, (struct time_range){(ps_t)SDL_max(analyser->start, 0),
-                                                                   (ps_t)SDL_max(analyser->start + span, 0)});
+    if (is_to_be_drawn)
+        acquisition_fill(
+            &analyser->acquisition,
+            (struct time_range){(ps_t)SDL_max(analyser->start, 0), (ps_t)SDL_max(analyser->start + span, 0)});
+    acquisition_resume(&analyser->acquisition);
+}
+
+/* A board that a debugger holds stands already, and a pause would block the debugger's next command. */
+static void hold_board(const struct analyser *analyser)
+{
+    if (!session_of(analyser)->machine->halts)
+        user_pause(session_of(analyser), true);
 }
 
 double analyser_x_of(const struct analyser *analyser, double time)
@@ -125,7 +135,7 @@ static ps_t snap(const struct analyser *analyser, SDL_Point point)
 
 void analyser_place_cursor(struct analyser *analyser, unsigned cursor, SDL_Point mouse)
 {
-    user_pause(session_of(analyser), true);
+    hold_board(analyser);
     analyser->cursors[cursor] =
         SDL_PointInRect(&mouse, &analyser->plot) ? snap(analyser, mouse) : analyser->instant;
 }
@@ -174,7 +184,7 @@ void analyser_touch(void *context, const struct touch *touch)
         analyser_place_cursor(analyser, 0, touch->pressed_at);
         analyser->cursors[1] = snap(analyser, touch->at);
     } else if (touch->kind == TOUCH_PRESS) {
-        user_pause(session_of(analyser), true);
+        hold_board(analyser);
         analyser->start_at_press = analyser->start;
         analyser->was_dragged = false;
     } else {

@@ -26,7 +26,7 @@ void analyser_start(struct analyser *analyser, struct travel *travel,
                     const struct analyser_settings *settings);
 void analyser_stop(struct analyser *analyser, struct analyser_settings *settings);
 /* Before each slice, while the pane is open. */
-void analyser_serve(struct analyser *analyser);
+void analyser_serve(struct analyser *analyser, bool is_to_be_drawn);
 
 /* Keeps the time under the mouse in its place, or else the board's instant. */
 void analyser_zoom(struct analyser *analyser, SDL_Point mouse, double factor);

@@ -68,23 +68,28 @@ static void serve_panes(struct board_view *view)
     view->analyser.mcu = shown_mcu(view);
     const struct mcu *metered = view->pins.mcu;
     follow_pins(view);
-    if (view->pins.mcu && view->pins.mcu != metered && view->session->pace.paused &&
-        travel_is_possible(&view->travel))
-        travel_visit(&view->travel, machine_now(view->session->machine)); /* gives the new meters a reading */
+    view->has_new_meters |= view->pins.mcu && view->pins.mcu != metered;
     side_panel_serve(&view->panel, shows[PANE_PANEL]);
-    if (shows[PANE_ANALYSER])
-        analyser_serve(&view->analyser);
-    else
-        acquisition_stop(&view->analyser.acquisition);
 }
 
+/* Replays for the picture's sake count as drawing, so a debugger's many small moves do not each pay for one.
+ */
 static void draw(struct board_view *view)
 {
     const struct pace *pace = &view->session->pace;
     ps_t now = machine_now(view->session->machine);
     bool is_short_of_time = !pace->paused && (pace->lagging || pace->mode == PACE_FLAT_OUT);
-    if (!window_begin_frame(view->window, now != view->drawn_time))
+    bool is_due = window_begin_frame(view->window, now != view->drawn_time);
+    if (is_due && travel_may_look_back(&view->travel) &&
+        (view->has_new_meters || travel_was_overtaken(&view->travel)))
+        travel_refresh(&view->travel);
+    if (view->state->shows[PANE_ANALYSER])
+        analyser_serve(&view->analyser, is_due);
+    else
+        acquisition_stop(&view->analyser.acquisition);
+    if (!is_due)
         return;
+    view->has_new_meters = false;
     view->drawn_time = now;
     layout_draw(view);
     window_end_frame(view->window, is_short_of_time ? smallest_share : usual_share);
@@ -129,8 +134,8 @@ static bool close_view(void *context, struct error *error)
     struct board_view *view = context;
     analyser_stop(&view->analyser, &view->state->analyser);
     /* A run that ends in the past has just come back to the present, which a screenshot is to show. */
-    if (view->travel.jumps != view->session->control.jumps && travel_is_possible(&view->travel))
-        travel_visit(&view->travel, machine_now(view->session->machine));
+    if (travel_was_overtaken(&view->travel))
+        travel_refresh(&view->travel);
     pin_pane_follow(&view->pins, NULL);
     serial_pane_stop(&view->serial);
     side_panel_stop(&view->panel);

@@ -23,7 +23,8 @@ struct board_view {
     struct serial_pane serial;
     size_t mcu; /* the one whose pins, text and cycles are shown */
     enum focus focus;
-    bool skips_text; /* of the key that has begun the typing */
+    bool skips_text;     /* of the key that has begun the typing */
+    bool has_new_meters; /* on the pins, which have seen nothing yet */
     bool was_rewound, scene_was_running;
     ps_t drawn_time;
     double poll_due;

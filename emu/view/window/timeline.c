@@ -1,7 +1,5 @@
 #include "view/window/timeline.h"
 
-#include "command/history.h"
-
 #include <math.h>
 
 static void drag(void *context, const struct touch *touch)
