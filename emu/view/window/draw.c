@@ -7,7 +7,7 @@ const SDL_Color warning_ink = {255, 190, 80, 255}, fault_ink = {255, 96, 96, 255
 const SDL_Color past_ink = {196, 156, 255, 255}, dim_accent = {44, 98, 118, 255};
 const SDL_Color backdrop = {11, 12, 16, 255}, panel_colour = {22, 24, 31, 255}, outline = {52, 56, 68, 255};
 
-enum { GAP_POINTS = 8, ENDLESS = 1 << 24 };
+enum { GAP_POINTS = 8, SHORTEST_THUMB_POINTS = 16, ENDLESS = 1 << 24 };
 
 int points(const struct window *window, double length)
 {
@@ -64,14 +64,20 @@ int text_width(const struct window *window, enum font font, const char *text)
 
 void draw_text(const struct window *window, enum font font, SDL_Rect box, SDL_Color colour, const char *text)
 {
-    draw_image(window, lettering_render(window->lettering, font, 0, text), box, colour);
+    struct text_image image = lettering_render(window->lettering, font, 0, text);
+    int length = image.width > box.w ? (int)strlen(text) * box.w / image.width : 0;
+    for (; length > 0 && image.width > box.w; length--)
+        if (starts_character(text[length]))
+            image = lettering_render(window->lettering, font, 0, text_format("%.*s…", length, text).text);
+    if (image.width <= box.w)
+        draw_image(window, image, box, colour);
 }
 
 void draw_centred(const struct window *window, enum font font, SDL_Rect box, SDL_Color colour,
                   const char *text)
 {
     take_left(&box, SDL_max(0, box.w - text_width(window, font, text)) / 2);
-    draw_text(window, font, box, colour, text);
+    draw_image(window, lettering_render(window->lettering, font, 0, text), box, colour);
 }
 
 void put_left(const struct window *window, enum font font, SDL_Rect *row, SDL_Color colour, const char *text)
@@ -167,17 +173,22 @@ SDL_Rect scroll_begin(struct window *window, struct scroll *scroll, SDL_Rect fra
     return (SDL_Rect){frame.x, frame.y - scroll->offset, frame.w, ENDLESS};
 }
 
-void scroll_end(const struct window *window, struct scroll *scroll, SDL_Rect rest)
+void scroll_end(struct window *window, struct scroll *scroll, SDL_Rect rest)
 {
     SDL_Rect frame = scroll->frame, bar = take_right(&frame, points(window, 3));
     int height = rest.y - frame.y + scroll->offset;
     SDL_RenderSetClipRect(window->renderer, NULL);
     scroll->most = SDL_max(0, height - frame.h);
-    scroll->offset = SDL_min(scroll->offset, scroll->most);
-    if (scroll->most)
-        draw_box(window,
-                 (SDL_Rect){bar.x, bar.y + bar.h * scroll->offset / height, bar.w, bar.h * bar.h / height},
-                 faint_ink);
+    if (scroll->offset > scroll->most || scroll->seeks_end) {
+        scroll->offset = scroll->most;
+        scroll->seeks_end = false;
+        window->is_stale = true;
+    }
+    if (!scroll->most)
+        return;
+    int thumb = SDL_max(bar.h * bar.h / height, SDL_min(bar.h / 2, points(window, SHORTEST_THUMB_POINTS)));
+    take_top(&bar, (bar.h - thumb) * scroll->offset / scroll->most);
+    draw_box(window, take_top(&bar, thumb), faint_ink);
 }
 
 SDL_Rect take_top(SDL_Rect *area, int height)

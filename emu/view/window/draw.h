@@ -17,7 +17,7 @@ void draw_frame(const struct window *window, SDL_Rect box, SDL_Color colour);
 void draw_lamp(const struct window *window, SDL_Rect *row, enum net_state state, bool is_switching);
 SDL_Color translucent(SDL_Color colour, uint8_t opacity);
 
-/* One line at the left of `box`, in the middle of its height and cut off at its width. */
+/* One line at the left of `box`, in the middle of its height. One that is too long ends in an ellipsis. */
 void draw_text(const struct window *window, enum font font, SDL_Rect box, SDL_Color colour, const char *text);
 void draw_centred(const struct window *window, enum font font, SDL_Rect box, SDL_Color colour,
                   const char *text);
@@ -47,11 +47,12 @@ void draw_key_list(struct window *window, const char *const (*keys)[2], size_t c
  * area of any height; the second wants what is left of it. */
 struct scroll {
     int offset, most;
+    bool seeks_end; /* in the next frame */
     SDL_Rect frame;
 };
 
 SDL_Rect scroll_begin(struct window *window, struct scroll *scroll, SDL_Rect frame);
-void scroll_end(const struct window *window, struct scroll *scroll, SDL_Rect rest);
+void scroll_end(struct window *window, struct scroll *scroll, SDL_Rect rest);
 
 /* These split a strip off one side of `area` and return it. */
 SDL_Rect take_top(SDL_Rect *area, int height);

@@ -37,7 +37,7 @@ void keys_add_lane(struct board_view *view, const char *text)
     struct error error;
     view->state->shows[PANE_ANALYSER] = true;
     if (lanes_add_related(&view->analyser.acquisition.lanes, text, &error))
-        view->analyser.scroll.offset = MOST_LANES * view->analyser.lane_height; /* to the new one */
+        view->analyser.scroll.seeks_end = true;
     else
         view_notify(view->state, error.text);
 }
@@ -63,8 +63,8 @@ static void edit_lane(struct board_view *view, SDL_Keycode key)
 {
     char *entry = view->analyser.entry;
     size_t length = strlen(entry);
-    if (key == SDLK_BACKSPACE && length)
-        entry[length - 1] = '\0';
+    for (bool erases = key == SDLK_BACKSPACE; erases && length; entry[length] = '\0')
+        erases = !starts_character(entry[--length]);
     if (key != SDLK_RETURN)
         return;
     if (length)
@@ -165,6 +165,18 @@ static void press(struct board_view *view, SDL_Keycode key, bool has_shift)
     }
 }
 
+/* Those that go a step further each time. The rest would flicker, or quit. */
+static bool may_repeat(SDL_Keycode key)
+{
+    static const SDL_Keycode keys[] = {SDLK_MINUS,   SDLK_KP_MINUS, SDLK_PLUS,    SDLK_EQUALS,
+                                       SDLK_KP_PLUS, SDLK_COMMA,    SDLK_PERIOD,  SDLK_z,
+                                       SDLK_x,       SDLK_PAGEUP,   SDLK_PAGEDOWN};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (keys[i] == key)
+            return true;
+    return false;
+}
+
 static bool handle_key(struct board_view *view, const SDL_KeyboardEvent *key)
 {
     bool is_down = key->state == SDL_PRESSED;
@@ -173,7 +185,7 @@ static bool handle_key(struct board_view *view, const SDL_KeyboardEvent *key)
         press_while_typing(view, key->keysym);
     else if (widgets_take_key(&view->panel.widgets, key))
         return !is_down || key->repeat;
-    else if (is_down)
+    else if (is_down && (!key->repeat || may_repeat(key->keysym.sym)))
         press(view, key->keysym.sym, key->keysym.mod & KMOD_SHIFT);
     return true;
 }

@@ -4,7 +4,7 @@
 #include "view/window/timeline.h"
 
 enum { BAR_POINTS = 30, PANEL_POINTS = 280, NARROW_PANEL_POINTS = 156, NARROW_POINTS = 720 };
-enum { FEW_LEDS = 8, FEW_LEDS_POINTS = 96, SIDE_BY_SIDE_POINTS = 620 };
+enum { FEW_LEDS = 8, FEW_LEDS_POINTS = 96, SIDE_BY_SIDE_POINTS = 620, STACKED_POINTS = 180 };
 
 /* Each image once. */
 static struct short_text firmware_names(const struct machine *machine)
@@ -13,7 +13,7 @@ static struct short_text firmware_names(const struct machine *machine)
     for (size_t i = 0; i < machine->images.count; i++) {
         const char *path = machine->images.items[i]->path, *slash = strrchr(path, '/');
         const char *name = slash ? slash + 1 : path;
-        if (!strstr(names.text, name))
+        if (!strstr(text_format(", %s,", names.text).text, text_format(", %s,", name).text))
             text_append(names.text, sizeof names.text, *names.text ? ", %s" : "%s", name);
     }
     return *names.text ? names : text_format("no firmware");
@@ -95,7 +95,8 @@ static void draw_status(struct board_view *view, SDL_Rect bar)
                     pace_text(session).text);
 }
 
-/* The duty of the LED at the mouse has a line of its own, where it covers none. */
+/* The duty of the LED at the mouse has a line of its own, where it covers none. An indicator has its name
+ * there. */
 static void draw_display(struct board_view *view, SDL_Rect area)
 {
     const struct window *window = view->window;
@@ -103,8 +104,10 @@ static void draw_display(struct board_view *view, SDL_Rect area)
     SDL_Rect line = take_bottom(&area, points(window, LINE_POINTS));
     painter_draw(&view->painter, view->eye, area);
     long pixel = painter_pixel_at(&view->painter, view->eye, window->mouse);
-    if (pixel < 0)
+    if (pixel < 0) {
+        draw_centred(window, FONT_SMALL, line, faint_ink, has_few_leds(view->eye) ? display->name : "");
         return;
+    }
     struct short_text text = text_format("(%ld, %ld)", pixel % display->width, pixel / display->width);
     for (unsigned i = 0; i < display->channels; i++)
         text_append(text.text, sizeof text.text, "  %.*s %.2f %%", display->channels == 3 ? 1 : 4,
@@ -135,7 +138,8 @@ static void draw_middle(struct board_view *view, SDL_Rect area)
     if (view->eye && !has_few_leds(view->eye) && (pins || serial))
         panes = take_share(window, &area, 55);
     SDL_Rect text = panes;
-    if (pins && serial && panes.w < points(window, SIDE_BY_SIDE_POINTS))
+    if (pins && serial && panes.w < points(window, SIDE_BY_SIDE_POINTS) &&
+        panes.h >= points(window, STACKED_POINTS))
         text = take_bottom(&panes, panes.h * 45 / 100);
     else if (pins && serial)
         text = take_right(&panes, panes.w * 45 / 100);

@@ -8,6 +8,12 @@ enum font { FONT_BODY, FONT_SMALL, FONT_TITLE, FONT_MONO, FONT_COUNT };
 
 struct lettering;
 
+/* In UTF-8. */
+static inline bool starts_character(char byte)
+{
+    return ((uint8_t)byte & 0xC0) != 0x80;
+}
+
 /* In white. The texture is NULL for an empty text, or if there is no font; it lasts until the next call. */
 struct text_image {
     SDL_Texture *texture;

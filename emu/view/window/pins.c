@@ -90,10 +90,11 @@ static void draw_duty(const struct window *window, SDL_Rect box, const struct ne
     struct short_text text = text_format("%s", net->state == NET_FLOATING ? "floating"
                                                : net->level               ? "high"
                                                                           : "low");
+    bool is_spike = reading.duty < 0.001 || reading.duty > 0.999;
     if (net_is_analogue(net))
         text = text_format("%.2f V", net->volts);
     else if (reading.period)
-        text = text_format("%.1f %%  %s", 100 * reading.duty,
+        text = text_format("%.*f %%  %s", is_spike ? 3 : 1, 100 * reading.duty,
                            box.w > points(window, 110) ? frequency_text(reading.period).text : "");
     SDL_Rect bar = inset(box, 0, points(window, 3));
     draw_box(window, bar, panel_colour);
@@ -110,14 +111,17 @@ static void draw_pin(struct pin_pane *pane, struct window *window, size_t index,
     ps_t gate = (ps_t)(GATE * pace_slowdown(&pane->session->pace));
     struct duty_reading reading = duty_meter_read(&pin->meter, gate);
     enum drive own = drive_of(net, pin->name);
-    draw_lamp(window, &row, net->state, reading.period && reading.period < gate);
+    bool stands = pane->session->pace.paused || pane->session->machine->halts;
+    draw_lamp(window, &row, net->state, !stands && reading.period && reading.period < gate);
     SDL_Rect name = take_left(&row, points(window, 34));
     draw_text(window, FONT_MONO, name, window_points_at(window, name) ? accent : ink,
               strrchr(pin->name, '.') + 1);
     window_offer(window, (struct offer){name, TOUCH_PRESS, choose, pane, (long)index});
-    if (row.w > points(window, 190))
+    if (row.w > points(window, 190)) {
         draw_text(window, FONT_SMALL, take_left(&row, row.w / 5), faint_ink,
                   strcmp(net->name, pin->name) != 0 ? net->name : "");
+        take_left(&row, points(window, 6));
+    }
     if (row.w > points(window, 150))
         draw_text(window, FONT_SMALL, take_left(&row, points(window, 56)),
                   own >= DRIVE_SERIES_LOW ? accent : faint_ink, direction_of(own));

@@ -113,11 +113,9 @@ static char *read_text(const struct serial_pane *pane, const struct mcu *mcu)
 static int line_length(const char *text, int columns)
 {
     int length = 0;
-    for (; text[length] && text[length] != '\n'; length++) {
-        bool starts_character = ((uint8_t)text[length] & 0xC0) != 0x80;
-        if (starts_character && columns-- == 0)
+    for (; text[length] && text[length] != '\n'; length++)
+        if (starts_character(text[length]) && columns-- == 0)
             break;
-    }
     return length;
 }
 

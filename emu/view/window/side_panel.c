@@ -2,7 +2,7 @@
 
 #include "view/controls.h"
 
-enum { TRANSFERS_SHOWN = 8, LAMP_POINTS = 120, NO_CHOICE = -1 };
+enum { FEWEST_TRANSFERS = 8, MARGIN_POINTS = 8, LAMP_POINTS = 120, NO_CHOICE = -1 };
 #define SWITCHING_TIME (40 * MILLISECOND)
 
 static const struct machine *machine_of(const struct side_panel *panel)
@@ -42,7 +42,7 @@ static bool draw_heading(struct side_panel *panel, struct window *window, SDL_Re
                          enum panel_section section, const char *count)
 {
     static const char *const titles[SECTION_COUNT] = {"INPUTS", "DIAGNOSTICS", "LINES", "BUS"};
-    if (area->y + panel->scroll.offset > panel->scroll.frame.y + points(window, 8)) {
+    if (area->y + panel->scroll.offset > panel->scroll.frame.y + points(window, MARGIN_POINTS)) {
         take_top(area, points(window, 8));
         draw_box(window, take_top(area, points(window, 1)), outline);
     }
@@ -153,9 +153,13 @@ static void draw_traffic(struct side_panel *panel, struct window *window, SDL_Re
 {
     const struct bus_log *log = panel->traffic;
     int letter = SDL_max(1, text_width(window, FONT_MONO, "0"));
-    for (uint64_t age = 0; age < TRANSFERS_SHOWN && age < count - log->oldest; age++) {
+    int height = points(window, LINE_POINTS - 1),
+        used = area->y + panel->scroll.offset - panel->scroll.frame.y;
+    int rows =
+        SDL_max(FEWEST_TRANSFERS, (panel->scroll.frame.h - used - points(window, MARGIN_POINTS)) / height);
+    for (uint64_t age = 0; age < (uint64_t)rows && age < count - log->oldest; age++) {
         size_t index = (count - 1 - age) % BUS_LOG_RECENT;
-        SDL_Rect row = take_top(area, points(window, LINE_POINTS - 1));
+        SDL_Rect row = take_top(area, height);
         bool is_pointed_at = window_points_at(window, row);
         window_offer(window, (struct offer){row, TOUCH_PRESS, visit_transfer, panel, (long)index});
         put_left(window, FONT_MONO, &row, faint_ink,
@@ -172,7 +176,8 @@ void side_panel_draw(struct side_panel *panel, struct window *window, SDL_Rect a
     uint64_t transfers = bus_log_count_at(panel->traffic, machine_now(machine));
     draw_box(window, area, panel_colour);
     draw_box(window, take_left(&area, points(window, 1)), outline);
-    SDL_Rect rest = inset(scroll_begin(window, &panel->scroll, area), points(window, 12), points(window, 8));
+    SDL_Rect rest =
+        inset(scroll_begin(window, &panel->scroll, area), points(window, 12), points(window, MARGIN_POINTS));
     if (*remark)
         put_paragraph(window, FONT_SMALL, &rest, ink, remark);
     else if (rest.w >= points(window, 2 * LAMP_POINTS))
@@ -187,6 +192,6 @@ void side_panel_draw(struct side_panel *panel, struct window *window, SDL_Rect a
     if (draw_heading(panel, window, &rest, SECTION_BUS,
                      panel->folded[SECTION_BUS] ? "" : count_text(transfers, "transfer").text))
         draw_traffic(panel, window, &rest, transfers);
-    take_top(&rest, points(window, 8));
+    take_top(&rest, points(window, MARGIN_POINTS));
     scroll_end(window, &panel->scroll, rest);
 }

@@ -138,7 +138,8 @@ static void draw_slider(struct widget *widget, struct window *window, SDL_Rect *
               text_format("%.4g %s", input_value(input), input->unit ? input->unit : "").text);
     draw_text(window, FONT_BODY, row, ink, input->name);
     SDL_Rect track = inset(box, 0, points(window, 10));
-    int filled = (int)(box.w * (input_value(input) - input->lowest) / (input->highest - input->lowest)),
+    double range = input->highest - input->lowest;
+    int filled = range > 0 ? (int)(box.w * (input_value(input) - input->lowest) / range) : 0,
         knob = points(window, 4);
     draw_box(window, track, outline);
     draw_box(window, take_left(&track, filled), accent);

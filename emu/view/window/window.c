@@ -11,14 +11,33 @@ enum { DEFAULT_WIDTH = 980, DEFAULT_HEIGHT = 660, SMALLEST_WIDTH = 480, SMALLEST
 static const double frame_seconds = 1.0 / 60, still_frame_seconds = 0.2, longest_pause_seconds = 0.4;
 static const SDL_Point nowhere = {-1, -1};
 
-/* X11 reports no density, so there the interface grows with a large window instead. */
+/* X11 counts in pixels, however small. This goes in halves, as far as the screen has room for the window. */
+static double find_enlargement(void)
+{
+    static const double usual_dpi = 96, largest_share = 0.9;
+    float dpi;
+    SDL_Rect screen;
+    if (strcmp(SDL_GetCurrentVideoDriver(), "x11") != 0 || SDL_GetDisplayDPI(0, NULL, &dpi, NULL) != 0 ||
+        SDL_GetDisplayBounds(0, &screen) != 0)
+        return 1;
+    double room = largest_share * fmin((double)screen.w / DEFAULT_WIDTH, (double)screen.h / DEFAULT_HEIGHT);
+    return fmax(1, fmin(round(2 * dpi / usual_dpi), floor(2 * room)) / 2);
+}
+
+static int enlarged(const struct window *window, int length)
+{
+    return (int)(length * window->enlargement);
+}
+
+/* The interface also grows with a large window. */
 static void measure(struct window *window)
 {
     int logical_width, logical_height;
     SDL_GetWindowSize(window->handle, &logical_width, &logical_height);
     SDL_GetRendererOutputSize(window->renderer, &window->width, &window->height);
     window->density = (double)window->width / SDL_max(logical_width, 1);
-    double unit = fmax(window->density, floor(4 * fmin(window->width / 1100.0, window->height / 720.0)) / 4);
+    double unit = fmax(window->density * window->enlargement,
+                       floor(4 * fmin(window->width / 1100.0, window->height / 720.0)) / 4);
     if (unit == window->unit)
         return;
     window->unit = unit;
@@ -61,9 +80,10 @@ struct window *window_open(struct error *error)
 {
     struct window *window = allocate(1, sizeof *window);
     if (start_video(error)) {
-        window->handle =
-            SDL_CreateWindow("lumavr", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED, DEFAULT_WIDTH,
-                             DEFAULT_HEIGHT, SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
+        window->enlargement = find_enlargement();
+        window->handle = SDL_CreateWindow("lumavr", SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
+                                          enlarged(window, DEFAULT_WIDTH), enlarged(window, DEFAULT_HEIGHT),
+                                          SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI);
         window->renderer = window->handle ? SDL_CreateRenderer(window->handle, -1, 0) : NULL;
         fail(error, "%s", SDL_GetError());
     }
@@ -71,7 +91,8 @@ struct window *window_open(struct error *error)
         window_close(window);
         return NULL;
     }
-    SDL_SetWindowMinimumSize(window->handle, SMALLEST_WIDTH, SMALLEST_HEIGHT);
+    SDL_SetWindowMinimumSize(window->handle, enlarged(window, SMALLEST_WIDTH),
+                             enlarged(window, SMALLEST_HEIGHT));
     window->mouse = nowhere;
     measure(window);
     return window;

@@ -38,7 +38,9 @@ struct window {
     SDL_Window *handle;
     SDL_Renderer *renderer;
     struct lettering *lettering;
-    double unit, density;
+    double unit;
+    double density;     /* pixels in one of the window system's coordinates */
+    double enlargement; /* for a dense screen that the window system does not scale */
     int width, height;
     bool wants_quit;
     bool is_typing; /* so that letters are no commands */
