@@ -1,5 +1,6 @@
-/* Preloaded into lumavr, it keeps the file `screen` up to date with the latest frame's texts. Each has a
- * line: x, y, width, height, the width of the whole text, its colour, and the text. */
+/* Preloaded into lumavr, or linked with the unit tests, it keeps the file `screen` up to date with the latest
+ * frame's texts. Each has a line: x, y, width, height, the width of the whole text, its colour, and the text.
+ */
 #define _GNU_SOURCE
 #include <SDL2/SDL_ttf.h>
 #include <dlfcn.h>
@@ -33,6 +34,12 @@ SDL_Texture *SDL_CreateTextureFromSurface(SDL_Renderer *renderer, SDL_Surface *s
     SDL_Texture *texture = REAL(SDL_CreateTextureFromSurface)(renderer, surface);
     SDL_SetTextureUserData(texture, strdup(latest));
     return texture;
+}
+
+void SDL_DestroyTexture(SDL_Texture *texture)
+{
+    free(SDL_GetTextureUserData(texture));
+    REAL(SDL_DestroyTexture)(texture);
 }
 
 int SDL_RenderCopy(SDL_Renderer *renderer, SDL_Texture *texture, const SDL_Rect *srcrect,
