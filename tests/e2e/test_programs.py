@@ -128,6 +128,9 @@ class Endings(Programs):
         image = self.write("loop.bin", b"\xff\xcf")
         output = self.lumavr("test", image, "--board=bare-attiny88", "--timeout=1.5ms", status=1)
         self.assertRegex(output, r"note: the flash has no _exit routine.*\n.* nor called exit after 1.5 ms\n +its last")
+        output = self.lumavr("test", self.write("s.lua", 'scene { board = "bare-attiny88", timeout = "2.5ms" }'),
+                             "--firmware", image, "--until-exit", status=1)
+        self.assertIn("nor called exit after 2.5 ms\n", output)
         self.board("bare-attiny88", "--firmware", image, "--until-exit", stderr=subprocess.PIPE, status=1).advance("1us")
         self.process.terminate()
         self.assertTrue(self.process.stderr.read().endswith(b"\nthe run ended before the firmware did\n"))

@@ -81,6 +81,7 @@ static const char *buses_of(const char *board, const char *bus, size_t times)
     struct session *session = desk_session(board);
     const struct bus_log *log =
         bus_log_attach(session, &(struct bus_log_options){"log", buses, times}, &error);
+    session_turn(session, false);
     labels = text_format("%s", log ? "" : error.text);
     for (size_t i = 0; log && i < log->count; i++)
         text_append(labels.text, sizeof labels.text, "%s;", log->labels[i]);
@@ -174,7 +175,7 @@ START_TEST(a_waveform_has_each_declared_name_and_each_other_net_once)
     desk_write("b.lua", "board {} mcu('m', { device = 'attiny88' }) net('X', 'm.PB0') net('Y', 'm.PB0')");
     const char *all = traced(NULL);
     ck_assert(strstr(all, " X ") && strstr(all, " Y ") && strstr(all, " m.PB1 ") && !strstr(all, " m.PB0 "));
-    const char *some = traced("m.PB0, Y");
+    const char *some = traced("m.PB0, [Y]");
     ck_assert(strstr(some, " m.PB0 ") && strstr(some, " Y ") && !strstr(some, " X "));
     ck_assert_ptr_null(traced("Z*,X"));
     ck_assert_ptr_null(traced("X,Z*"));
