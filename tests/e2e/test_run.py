@@ -32,6 +32,11 @@ class Run(Runs):
                              ("exec b.lua --serial - -- true", "give --serial a path"), ("exec b.lua --", "needs a program")):
             self.refused(words.split(), cause)
 
+    def test_an_output_that_cannot_be_opened_stops_the_run_before_it_starts(self):
+        run = ["run", "b.lua", *QUICKLY, self.scene('print("ran")')]
+        for words in "--record", "--callgrind", "--gif", "--coverage", "--bus=A,A --bus-log":
+            self.assertRegex(self.lumavr(*run, *words.split(), "no/such", status=2), r"\Alumavr: cannot write no/such.*\n\Z")
+
     def test_for_outlasts_the_scene_and_a_scene_moves_step_mode(self):
         self.assertEqual(self.lumavr("run", "b.lua", *QUICKLY, self.scene(""), "--for=3us", "--record=-").splitlines()[-1],
                          '{"ps":3000000,"end":true}')

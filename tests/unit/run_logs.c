@@ -4,6 +4,8 @@
 #include "report/bus_log.h"
 #include "report/digest.h"
 #include "report/trace.h"
+#include "report/verdict.h"
+#include "session/recording.h"
 
 /* A START, and a STOP 1 us later. It takes 2 us. */
 #define SCENE                                           \
@@ -207,7 +209,25 @@ START_TEST(a_digest_has_each_edge_once_even_if_it_was_undone)
     ck_assert_str_ne(early.text, late.text);
 }
 
-SUITE(run_logs, a_waveform_that_cannot_be_written_ends_the_run_at_once,
+START_TEST(nothing_that_only_watches_keeps_a_standing_board_from_sleeping)
+{
+    desk_open();
+    desk_write("r",
+               "{\"format\":\"lumavr recording\",\"version\":1,\"board\":\"desk\"}\n{\"ps\":9,\"end\":true}");
+    struct session *session = desk_bare_session(NULL);
+    session->pace.mode = PACE_STEP;
+    ck_assert(replay_attach(session, "r", &error) && trace_attach(session, "t.vcd", NULL, 0, &error) &&
+              bus_log_attach(session, &(struct bus_log_options){0}, &error));
+    digest_attach(session);
+    progress_attach(session);
+    verdict_attach(session, reporter_attach(session, (struct reporter_options){stdout}), false);
+    session_turn(session, false);
+    ck_assert(session_turn(session, false) && !session->ended);
+    session_close(session);
+}
+
+SUITE(run_logs, nothing_that_only_watches_keeps_a_standing_board_from_sleeping,
+      a_waveform_that_cannot_be_written_ends_the_run_at_once,
       the_logs_time_goes_on_through_jumps_and_a_cut_transfer_is_kept,
       standard_output_gets_each_transfer_as_it_ends, without_a_file_the_latest_transfers_are_kept,
       a_bus_is_the_hosts_or_two_or_four_nets, a_waveform_begins_on_time_and_has_jumps_but_no_trials,

@@ -99,6 +99,7 @@ START_TEST(junit_has_each_outcome_with_the_line_that_explains_it)
         CASE("left.lua", "0.000", "<skipped/>")
         "  </testsuite>\n</testsuites>\n");
     /* clang-format on */
+    ck_assert(!junit_write(&(struct options){.junit = "no/such"}, &plan, &error));
     ck_assert(!junit_write(&(struct options){.junit = "/dev/full"}, &plan, &error));
 }
 
@@ -140,6 +141,7 @@ START_TEST(the_page_lists_every_case_and_tells_of_failures_first)
         "<section id='case4'><h2><span class='good'>ok</span> quiet.lua</h2>\n<hr></section>\n"
         "<section><p>lumavr " LUMAVR_VERSION "</p></section></body></html>\n");
     json_decref(some[4].findings);
+    ck_assert(!html_write("no/such", &plan, &error));
     ck_assert(!html_write("/dev/full", &plan, &error));
 }
 
