@@ -66,7 +66,7 @@ struct call *call_start(struct control *control, const char *method, json_t *par
     struct call *call = allocate(1, sizeof *call);
     *call = (struct call){.control = control,
                           .machine = control->machine,
-                          .request = json_incref(parameters),
+                          .request = parameters ? json_incref(parameters) : json_object(),
                           .next = control->calls};
     control->calls = call;
     call->parameters = fields_of(parameters, &call->error);
