@@ -149,13 +149,14 @@ static bool take_line(struct rpc *rpc)
     char *start = rpc->input.items + rpc->consumed;
     const char *end = memchr(rpc->input.items + rpc->scanned, '\n', rpc->input.count - rpc->scanned);
     rpc->scanned = end ? (size_t)(end + 1 - rpc->input.items) : rpc->input.count;
-    if (!rpc->discarding && rpc->scanned - rpc->consumed > RPC_LONGEST_LINE) {
+    size_t length = rpc->scanned - rpc->consumed - (end != NULL);
+    if (!rpc->discarding && length > RPC_LONGEST_LINE) {
         refuse_line(rpc, INVALID_REQUEST, "too-large",
                     text_format("a request may be %d MiB long at most", RPC_LONGEST_LINE >> 20));
         rpc->discarding = true;
     }
     if (end && !rpc->discarding)
-        parse_line(rpc, start, (size_t)(end - start));
+        parse_line(rpc, start, length);
     if (end || rpc->discarding)
         rpc->consumed = rpc->scanned;
     rpc->discarding &= !end;
