@@ -107,10 +107,10 @@ static bool serve(void *context, const struct poll_set *ready)
     return false;
 }
 
-static ps_t boot_ends(void *context)
+static ps_t deadline(void *context)
 {
     const struct launcher *launcher = context;
-    return launcher->program->started ? END_OF_TIME : BOOT_TIME;
+    return !launcher->program->started ? BOOT_TIME : child ? END_OF_TIME : launcher->ended_at + AFTERGLOW;
 }
 
 /* The program may be blocked in a request, deaf to signals, so those are refused. */
@@ -164,7 +164,7 @@ bool program_attach(struct session *session, struct program *program, struct err
     for (size_t i = 0; i < COUNT_OF(forwarded); i++)
         sigaction(forwarded[i], &forwarding, &launcher->inherited[i]);
     sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, &launcher->inherited_pipe);
-    session_attach(session, (struct attachment){launcher, .serve = serve, .deadline = boot_ends,
+    session_attach(session, (struct attachment){launcher, .serve = serve, .deadline = deadline,
                                                 .close = stop_program, .interactive = true});
     return true;
 }
