@@ -77,9 +77,8 @@ struct open_file *testbed_file(const struct testbed *testbed, const struct node 
  * having run meanwhile. On a busy host the board lags behind the wall clock, so the request waits for it. */
 static ps_t end_of_pause(const struct testbed *testbed, const struct device_call *given)
 {
-    const struct pace *pace = &testbed->session->pace;
     double pause = MIN(given->seconds - testbed->ended_seconds, longest_pause_seconds);
-    double speed = pace->mode == PACE_TIMED ? MIN(pace->speed, 1) : 1;
+    double speed = pace_slowdown(&testbed->session->pace);
     return pause > 0 ? testbed->ended_at + (ps_t)(pause * speed * (double)SECOND) : 0;
 }
 

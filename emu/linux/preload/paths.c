@@ -44,7 +44,7 @@ const char *redirect(const char *path, char room[PATH_MAX])
         return path;
     char *start = stpcpy(room, root), *end = stpcpy(start, plain);
     /* In /dev the first name decides, and a link there only lists something of the host's. */
-    if (is_under(plain, "/dev")) {
+    if (is_under(plain, "/dev") && !is_under(plain, "/dev/..")) {
         char *name = start + strlen("/dev");
         end = strchrnul(name + strspn(name, "/"), '/');
     }
