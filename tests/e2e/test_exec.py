@@ -1,11 +1,12 @@
 """Unmodified Linux programs against the boards."""
 
+import os
 import re
 import signal
 import subprocess
 import sys
 
-from support import LUMAVR, PATIENCE, ROOT, Case, environment, wait_for
+from support import LUMAVR, PATIENCE, ROOT, SANITIZED, Case, environment, wait_for
 
 # What a test's Python program starts with. lit() gives the LEDs that are on, as {(x, y, channel): value}.
 PRELUDE = f"""
@@ -189,13 +190,19 @@ check.assertIn(b"6% of the time", subprocess.check_output([sys.executable, "{ROO
 check.assertIn(b"frames a second", subprocess.check_output([sys.executable, "{ROOT}/examples/i2c_dev.py"]))
 """, "--hz", "400000")
 
-    def test_a_relative_or_long_tmpdir(self):
-        words = ["exec", "sense-hat", "--", "sh", "-c", "cd /; i2cget -y 1 0x46 0xf0"]
-        long = self.folder / "long" / ("x" * 100)
-        long.mkdir(parents=True)
-        self.assertIn("too long", self.lumavr(*words, env={**self.environment, "TMPDIR": str(long)}, status=2))
-        self.assertEqual(list(long.parent.rglob("*")), [long])
-        self.assertEqual(self.lumavr(*words, env={**self.environment, "TMPDIR": "."}), "0x73\n")
+    def test_any_tmpdir_of_up_to_76_bytes(self):
+        def run(folder, status=0):
+            return self.lumavr("exec", "sense-hat", "--", "sh", "-c", "cd /; : </dev/input/event0 && i2cget -y 1 0x46 0xf0",
+                               env={**self.environment, "TMPDIR": folder}, status=status)
+
+        longest = f"{self.folder.resolve()}/".ljust(76, "x")
+        for folder in longest, longest + "x", self.folder / "a b":
+            os.mkdir(folder)
+        for folder in longest, ".", "", "a b":
+            self.assertEqual(run(folder), "0x73\n")
+        self.assertIn(f"TMPDIR is too long for exec: {longest}x has more than 76 bytes", run(longest + "x", status=2))
+        self.assertEqual(os.listdir(longest + "x"), [])
+        self.assertIn("cannot make a folder in absent: No such file", run("absent", status=2))
 
     def test_streams_statuses_and_signals_pass_through(self):
         self.assertEqual(self.execute("sense-hat", "sh", "-c", "cat; echo two >&2; exit 42", input=b"one\n", status=42), "one\ntwo\n")
@@ -208,3 +215,73 @@ check.assertIn(b"frames a second", subprocess.check_output([sys.executable, "{RO
             wait_for((self.folder / "ready").exists)
             process.terminate()
             self.assertEqual(process.wait(PATIENCE), 9)
+
+
+class Process(Programs):
+    def setUp(self):
+        super().setUp()
+        self.empty = self.write("empty.lua", "board {}")
+
+    def test_the_program_inherits_what_lumavr_was_given_and_no_more(self):
+        self.assertEqual(self.execute(self.empty, "./empty.lua", status=126), "lumavr: ./empty.lua: Permission denied\n")
+        self.execute(self.empty, "sh", "-c", "kill -PIPE $$", status=-signal.SIGPIPE)
+        others = "" if SANITIZED else "libm.so.6"  # ASan refuses to come second
+        script = 'kill -HUP $$; echo "${LD_PRELOAD#*preload.so}"; ls /proc/$$/fd'
+        output = self.command("sh", "-c", f'trap "" HUP; LD_PRELOAD={others} exec "$@"', "-", LUMAVR, "exec", "arduino-uno",
+                              "--firmware", self.write("idle.bin", b"\xff\xcf"), "--socket=s", "--serial=p",
+                              "--", "sh", "-c", script, env=self.environment)
+        self.assertEqual(output.split(), [":" + others, "0", "1", "2"])
+
+    def test_signals_are_passed_on_and_the_end_of_the_run_is_enforced(self):
+        output = self.execute("sense-hat", sys.executable, "-Bu", "-c", PRELUDE + """
+import signal
+bus = os.open("/dev/i2c-1", os.O_RDWR)
+signals = [getattr(signal, "SIG" + name) for name in "HUP INT QUIT TERM USR1 USR2".split()]
+signal.pthread_sigmask(signal.SIG_BLOCK, signals)
+os.kill(os.getppid(), signal.SIGPIPE)
+for number in signals:
+    os.kill(os.getppid(), number)
+    check.assertEqual(signal.sigwait(signals), number)
+board.send("time.advance", {"for": "1s"})
+print(signal.sigwait(signals).name)
+fails("ENODEV", os.read, bus, 1)
+fails("ENXIO", os.open, "/dev/i2c-1", os.O_RDWR)
+print("refused")
+print(signal.sigwait(signals).name)  # SIGKILL comes first
+""", options=["--speed=step", "--for=101ms"], status=4)
+        self.assertRegex(output, "^SIGTERM\nrefused\nlumavr: --for ran out")
+
+    def test_the_program_does_not_outlive_a_killed_lumavr(self):
+        never_ends, held = os.pipe()
+        for descriptor in never_ends, held:
+            self.addCleanup(os.close, descriptor)
+        self.environment["TMPDIR"] = str(self.folder)
+        self.execute(self.empty, "sh", "-c", "kill -KILL $PPID; read line", stdin=never_ends, status=-signal.SIGKILL)
+
+    def test_a_pause_is_made_up_for_and_a_write_that_nobody_waits_for_is_completed(self):
+        """The program sends the packets of linux/protocol.h itself, so that it can claim a pause without making one."""
+        self.python("sense-hat", """
+import socket, time
+FLAGS, CLOSE = 1, 9
+def call(link, kind, pause=0, size=48):
+    near, far = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    socket.send_fds(link, [struct.pack("I36xd", kind, time.monotonic() + pause)[:size]], [far.fileno()])
+    far.close()
+    return [*struct.iter_unpack("24xq", near.recv(32))]
+def now():
+    return board.call("time.now")["ns"]
+links = [socket.socket(fileno=os.open("/dev/" + name, os.O_WRONLY)) for name in ("spidev0.0", "gpiochip0", "i2c-1")]
+for link in links:
+    start = now()
+    check.assertEqual([call(link, FLAGS, pause) for pause in (0, 1e6)], [[(os.O_WRONLY,)]] * 2)
+    check.assertTrue(2500 <= now() - start < 25e6)  # 25 ms at this speed, and not at the full one
+check.assertEqual((call(link, CLOSE), call(link, FLAGS, size=47)), ([], []))
+unopened = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+unopened.connect(os.environ["LUMAVR_DEVICES"] + "/dev/i2c-1")
+check.assertEqual(call(unopened, FLAGS), [(-errno.EBADF,)])
+fcntl.ioctl(link, 0x703, 0x46)
+for data in b"\\xf1" * 500, b"\\xf2":
+    link.send(data)
+""", "--speed=0.0001", "--hz=10000", "--bus-log=bus.txt")
+        self.assertEqual(re.findall("i2c (.*)", (self.folder / "bus.txt").read_text())[1:],
+                         ["S 46w+" + " f1+" * 500 + " P", "S 46w+ f2+ P"])

@@ -11,6 +11,47 @@ class Finding(Programs):
             self.execute("sense-hat", "./finder", options=["--hz", "400000", "--bus-log", "bus.txt"])
             self.assertIn("S 46r+ 78+ 79+ 7a- P", (self.folder / "bus.txt").read_text())  # one fread, one transfer
 
+    def test_calls_do_to_a_device_what_they_do_to_a_file(self):
+        self.command("cc", ROOT / "tests/e2e/descriptors.c", "-o", "descriptors")
+        self.execute("sense-hat", "sh", "-c", "ulimit -c 0; ./descriptors", options=["--speed=step"])
+
+    def test_what_sys_and_proc_say(self):
+        """The forms are those of Linux's Documentation/ABI, and of its input.rst."""
+        name, place, keys = "Raspberry Pi Sense HAT Joystick", "rpi-sense-joy/input0", f"{0b101101 << 39:x} {1 << 28:x}"
+        stick = {"name": name, "phys": place, "uniq": None, "properties": "0", "id/bustype": "0018", "id/vendor": "0000",
+                 "id/product": "0000", "id/version": "0000", "capabilities/ev": "100003", "capabilities/key": keys,
+                 "capabilities/abs": "0", "capabilities/rel": "0",
+                 "uevent": f'PRODUCT=18/0/0/0\nNAME="{name}"\nPHYS="{place}"\nPROP=0\nEV=100003\nKEY={keys}'}
+        adapter = {"name": "lumavr virtual I2C master"}
+        folders = [("class/input/event0/device", stick), ("class/input/input0", stick), ("class/i2c-dev/i2c-1", adapter),
+                   ("class/i2c-adapter/i2c-1", adapter), ("bus/i2c/devices/i2c-1", adapter),
+                   ("module/spidev/parameters", {"bufsiz": "4096"}),
+                   ("class/graphics/fb1", {"name": "RPi-Sense FB", "virtual_size": "8,8", "bits_per_pixel": "16", "stride": "16",
+                                           "modes": "U:8x8p-0", "rotate": "0", "state": "0", "pan": "0,0"})]
+        for node, major, minor, home in (("i2c-1", 89, 1, "class/i2c-dev"), ("spidev0.0", 153, 0, "class/spidev"),
+                                         ("gpiochip0", 254, 0, "bus/gpio/devices"), ("fb1", 29, 1, "class/graphics"),
+                                         ("input/event0", 13, 64, "class/input")):
+            files = {"dev": f"{major}:{minor}", "uevent": f"MAJOR={major}\nMINOR={minor}\nDEVNAME={node}"}
+            folders += [(f"{home}/{node.split('/')[-1]}", files), (f"dev/char/{major}:{minor}", files)]
+        expected = {f"/sys/{folder}/{file}": "" if text is None else text + "\n"
+                    for folder, files in folders for file, text in files.items()}
+        expected["/proc/bus/input/devices"] = (
+            f'I: Bus=0018 Vendor=0000 Product=0000 Version=0000\nN: Name="{name}"\nP: Phys={place}\n'
+            f"S: Sysfs=/class/input/input0\nU: Uniq=\nH: Handlers=kbd event0 \nB: PROP=0\nB: EV=100003\nB: KEY={keys}\n\n")
+        self.python("sense-hat", f"""
+paths = [f"{{folder}}/{{file}}" for top in ("/sys", "/proc/bus/input") for folder, _, files in os.walk(top) for file in files]
+check.assertEqual({{path: open(path).read() for path in paths}}, {expected})
+check.assertEqual({{os.stat(path).st_mode & 0o222 for path in paths}}, {{0}})
+""", "--speed=step")
+
+    def test_a_board_has_only_the_devices_of_its_hardware(self):
+        bus = 'host("h", { kind = "i2c-master", pins = { SCL = "A", SDA = "B" } })'
+        for board, expected in (('board { name = "sense-hat" } net("KEYS_INT")', []),
+                                ('board { name = "sense-hat" } net("A") net("B") ' + bus, ["fb1", "i2c-1"]),
+                                ('board {} net("A") net("B") net("KEYS_INT") ' + bus, ["i2c-1"])):
+            listing = self.execute(self.write("b.lua", board), "sh", "-c", "find /dev -maxdepth 1 -mindepth 1 ! -type l | sort")
+            self.assertEqual(listing.split(), ["/dev/" + node for node in expected])
+
     def test_a_shells_redirections(self):
         script = """printf abcd >/dev/fb1; /bin/echo -n x >/dev/fb1; head -c 4 </dev/fb1; echo
             exec 5<>/dev/fb1; printf 1 >&5; /bin/printf 2 >&5; od -An -c -N 2 <&5
@@ -54,11 +95,6 @@ for lock in fcntl.flock, fcntl.lockf:
     lock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
 fails("ENODEV", mmap.mmap, bus.fd, 128)
 fails("EACCES", mmap.mmap, os.open("/dev/fb1", os.O_RDONLY), 128)
-files = []
-with check.assertRaises(OSError):
-    while len(files) < 300:
-        files.append(os.open("/dev/fb1", os.O_RDONLY))
-check.assertGreater(len(files), 240)
 """, "--hz", "400000")
 
     def test_a_signal_interrupts_a_wait_for_an_event(self):

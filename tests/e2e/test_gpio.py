@@ -26,6 +26,16 @@ def values(file, mask):
     return struct.unpack("QQ", control(file, 0x0E, struct.pack("QQ", 0, mask)))[0]
 def events(file):
     return list(struct.iter_unpack("QIIII24x", os.read(file, 4800)))
+def handle(lines, flags, *values):
+    offsets = struct.pack(f"{len(lines)}I", *lines)
+    data = struct.pack("256sI64s32xIi", offsets, flags, bytes(values), len(lines), 0)
+    return struct.unpack("i", control(chip, 0x03, data)[-4:])[0]
+def monitor(line, flags, edges, name=b"old"):
+    return struct.unpack("i", control(chip, 0x04, struct.pack("III32si", line, flags, edges, name, 0))[-4:])[0]
+def old_info(line, number=0x02):
+    return struct.unpack("II32s32s", control(chip, number, struct.pack("I68x", line)))
+def toggle(net, edges, bit_us=1):  # in tens, from a high line
+    board.call("serial.write", net=net, data="U" * (edges // 10), baud=1000000 // bit_us)
 def level(net):
     return board.call("net.get", net=net)["level"]
 def pulse(net, high, low):
@@ -122,7 +132,7 @@ rise, fall = events(lines)
 check.assertEqual((fall[0] - rise[0], values(lines, 1)), (11000, 0))
 check.assertLess(abs(rise[0] - time.time_ns()), 200e9)
 os.close(lines)
-old = struct.unpack("i", control(chip, 0x04, struct.pack("III32si", 4, 1, 1, b"old", 0))[-4:])[0]
+old = monitor(4, 1, 1)
 for i in range(17):
     pulse("mcu.PD0", "1us", f"{i + 1}us")
 stamps = [stamp for stamp, _ in struct.iter_unpack("QI4x", os.read(old, 1600))]
@@ -143,6 +153,145 @@ control(chip, 0x0C, struct.pack("I", 4))
 fails("EBUSY", control, chip, 0x0C, struct.pack("I", 4))
 request([4], IN)
 check.assertEqual(select.select([chip], [], [], 0)[0], [])
+""")
+
+    def test_version_1(self):
+        self.on_lines("""
+def padded(text):
+    return text.ljust(32, b"\\0")
+def old_values(file):
+    return list(control(file, 0x08, b"?" * 64).rstrip(b"\\0"))
+def old_config(file, flags, *values):
+    control(file, 0x0A, struct.pack("I64s16x", flags, bytes(values)))
+check.assertEqual(fcntl.ioctl(chip, 0x8044B401, bytes(68)), struct.pack("32s32sI", b"gpiochip0", b"pinctrl-bcm2835", 54))
+check.assertEqual(old_info(53), (53, 0, padded(b"GPIO53"), padded(b"")))
+# Requests and information share their bits, except that bit 0 asks for an input and tells of a line in use.
+for old, new, levels in ((2, OUT, [0, 1]), (2 | 4, OUT | LOW, [1, 0]), (2 | 8, OUT | DRAIN, [0, None]),
+                         (2 | 16, OUT | SOURCE, [None, 1]), (2 | 4 | 8, OUT | LOW | DRAIN, [None, 0]),
+                         (1 | 32, IN | PULL_UP, [1, 1]), (1, IN, [1, 1]), (1 | 64, IN | PULL_DOWN, [0, 0]),
+                         (1 | 128, IN | NO_PULL, [None, None]), (0, IN, [None, None])):
+    both = handle([4, 5], old, 0, 7)
+    check.assertEqual(([level("mcu.PD0"), level("mcu.PD1")], info(5)[2], old_info(5)),
+                      (levels, USED | new, (5, old | 1, padded(b"GPIO5"), padded(b"?"))))
+    os.close(both)
+for lines, flags in ([], 1), ([54], 1), ([4], 3), ([4], 2 | 8 | 16), ([4], 1 | 32 | 64), ([4], 1 | 256), ([4] * 65, 1):
+    fails("EINVAL", handle, lines, flags)
+fails("EBUSY", handle, [4] * 64, 1)
+both = handle([5, 4], 2, 1, 0)
+check.assertEqual((old_values(both), control(both, 0x09, b"\\0\\7".ljust(64, b"?"))[:3]), ([1], b"\\0\\7?"))
+check.assertEqual((old_values(both), level("mcu.PD0")), ([0, 1], 1))
+old_config(both, 2 | 4, 1, 0)
+check.assertEqual((old_values(both), level("mcu.PD1")), ([1], 0))
+for flags in 4, 3:
+    fails("EINVAL", old_config, both, flags)
+old_config(both, 1)
+fails("EPERM", control, both, 0x09, bytes(64))
+fails("EINVAL", os.read, both, 64)
+os.close(both)
+
+for flags, edges in (2, 1), (8, 1), (0, 4):
+    fails("EINVAL", monitor, 4, flags, edges)
+board.call("net.drive", net="mcu.PD0", level=0)
+for flags, edges, kinds in (0, 1, [1]), (0, 2, [2]), (0, 3, [1, 2]), (4, 3, [2, 1]):
+    line = monitor(4, flags, edges, b"x" * 32)
+    pulse("mcu.PD0", "1us", "1us")
+    check.assertEqual([kind for kind, in struct.iter_unpack("8xQ", os.read(line, 160))], kinds)
+    check.assertEqual((old_values(line), info(4)[1]), ([1] if flags else [], b"x" * 31))
+    os.close(line)
+
+GET, SET, CONFIGURE = (0x08, bytes(64)), (0x09, bytes(64)), (0x0A, struct.pack("I80x", 2))
+newer = (0x0E, b"\\1" * 16), (0x0F, b"\\1" * 16), (0x0D, config(OUT))
+for file, foreign in ((handle([6], 2), newer), (monitor(7, 0, 1), (SET, CONFIGURE, *newer)),
+                      (request([8], OUT), (GET, SET, CONFIGURE, (0x05, bytes(256)))), (chip, (GET, *newer))):
+    for number, data in foreign:
+        fails("EINVAL", control, file, number, data)
+    for number, data in {GET, SET, CONFIGURE, *newer} - set(foreign):
+        fails("EINVAL" if file == chip else "EFAULT", fcntl.ioctl, file, 3 << 30 | len(data) << 16 | 0xB400 | number, 8)
+for code in 0xC048B402, 0xC16CB403, 0xC030B404, 0xC250B407, 0xC004B40C:
+    fails("EFAULT", fcntl.ioctl, chip, code, 8)
+
+old_info(9, 0x0B)
+old_info(10, 0x0B)
+fails("EPERM", info, 11, 0x06)
+line = handle([9, 10], 2)
+board.advance("3us")
+for _ in range(20):
+    old_config(line, 1)
+changes = list(struct.iter_unpack("II64xQI20x", os.read(chip, 9999)))
+check.assertEqual([(offset, flags, stamp - changes[0][2], kind) for offset, flags, stamp, kind in changes],
+                  [(9, 3, 0, 1), (10, 3, 0, 1)] + [(9, 1, 3000, 3), (10, 1, 3000, 3)] * 15)
+check.assertLess(abs(changes[0][2] - time.monotonic_ns()), 200e9)
+control(chip, 0x0C, struct.pack("I", 9))
+os.close(line)
+check.assertEqual(struct.unpack("I76xI20x", os.read(chip, 9999)), (10, 2))
+""")
+
+    def test_the_limits_of_version_2(self):
+        self.on_lines("""
+os.set_blocking(chip, False)
+fails("EAGAIN", os.read, chip, 104)
+fails("EINVAL", os.read, chip, 103)
+fails("EINVAL", os.write, chip, b"x")
+for call in (info, 54), (old_info, 54), (control, chip, 0x0C, struct.pack("I", 54)), (control, chip, 0x05, bytes(255) + b"x"):
+    fails("EINVAL", *call)
+fails("EOPNOTSUPP", request, [4], IN | 1 << 12)
+for flags in IN | 3 << 12, OUT | DRAIN | SOURCE, IN | PULL_UP | NO_PULL, OUT | FALLING, SOURCE, PULL_DOWN:
+    fails("EINVAL", request, [4], flags)
+fails("EINVAL", request, [4, 5], IN, (1, IN | OUT, 1))
+fails("EINVAL", request, [4] * 65, IN)
+fails("EBUSY", request, [4] * 64, IN)
+for padding in 300, 319, 568, 587:
+    data = bytearray(struct.pack("288x272sI28x", config(IN), 1))
+    data[padding] = 1
+    fails("EINVAL", control, chip, 0x07, data)
+first_counts = [(3, 25, 1), *[(3, 9, 1)] * 9]
+fails("EINVAL", request, [4], IN, *first_counts, (3, 9, 1))
+lines = request([53, 0], IN, *first_counts)
+check.assertEqual([struct.unpack_from("64xII8xI4xI", control(chip, 0x05, struct.pack("64xI188x", line))) for line in (53, 0)],
+                  [(53, 1, 3, 25), (0, 0, 0, 0)])
+os.close(lines)
+
+lines = request([4, 5], OUT, (2, 0b11, 0b10), (1, IN, 0b01))
+control(lines, 0x0F, struct.pack("QQ", 0b01, 0b10))
+fails("EINVAL", control, lines, 0x0D, config(IN | OUT))
+check.assertEqual((level("mcu.PD0"), level("mcu.PD1")), (None, 0))
+control(lines, 0x0D, config(OUT, (2, 0b11, 0b11)))
+check.assertEqual((values(lines, 1), struct.unpack("QQ", control(lines, 0x0E, struct.pack("QQ", 7, 6)))), (1, (2, 6)))
+os.close(lines)
+
+BOTH = IN | RISING | FALLING | PULL_UP
+for offsets, room, kept in ([4], 0, 16), ([4, 5], 0, 32), ([4], 2, 2), ([4], 5, 8), ([4], 1025, 1024):
+    lines = request(offsets, BOTH, room=room)
+    toggle("mcu.PD0", 1030)
+    numbers = [number for number, in struct.iter_unpack("16xI28x", os.read(lines, 60000))]
+    check.assertEqual(numbers, list(range(1031 - kept, 1031)))
+    os.close(lines)
+lines = request([4, 5], BOTH, (3, 10, 1), (3, 4, 2))
+os.set_blocking(lines, False)
+toggle("mcu.PD0", 10, bit_us=8)
+board.advance("1ms")
+fails("EAGAIN", os.read, lines, 48)
+toggle("mcu.PD0", 10, bit_us=10)
+check.assertEqual(len(events(lines)), 10)
+for net in "mcu.PD0", "mcu.PD1":
+    board.call("net.drive", net=net, level=0)
+board.advance("20us")
+early, late = events(lines)
+check.assertEqual((early[2], late[2], late[0] - early[0]), (5, 4, 6000))
+os.close(lines)
+board.call("net.drive", net="mcu.PD0")
+lines = request([4, 0], BOTH ^ PULL_UP | NO_PULL)
+for state in 1, None, 1, 0:  # a line that floats has no edge
+    board.call("net.drive", net="mcu.PD0", **({} if state is None else {"level": state}))
+    board.advance("1us")
+check.assertEqual([event[1] for event in events(lines)], [2])
+
+for _ in range(254):
+    os.open("/dev/gpiochip0", os.O_RDWR)
+fails("ENODEV", os.open, "/dev/gpiochip0", os.O_RDWR)
+fails("ENFILE", request, [5], IN)
+os.close(lines)
+request([5], IN)
 """)
 
     def test_mistakes_in_a_board_file(self):

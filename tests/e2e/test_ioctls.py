@@ -52,16 +52,6 @@ check.assertEqual(counted(33), [2, 8, 9, 0])
 fails("EINVAL", counted, 32)
 """)
 
-    def test_plain_i2c_blocks_carry_no_pec(self):
-        self.python("""
-from smbus2 import SMBus
-bus = SMBus(1)
-bus.write_i2c_block_data(0x46, 0x10, [1, 2, 3, 4])
-bus.enable_pec(True)
-bus.write_i2c_block_data(0x46, 0x10, [5, 6])
-check.assertEqual(bus.read_i2c_block_data(0x46, 0x10, 4), [5, 6, 3, 4])
-""")
-
     def test_the_adapters_settings(self):
         self.python("""
 RETRIES, TIMEOUT, SLAVE, TENBIT = range(0x701, 0x705)

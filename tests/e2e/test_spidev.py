@@ -1,5 +1,6 @@
 """Each field and setting of /dev/spidev0.N, judged by the edges on a bus that is looped back."""
 
+import json
 import sys
 
 from support import Case
@@ -23,10 +24,10 @@ def put(setting, value):
 def get(setting):
     size = struct.calcsize(setting[1])
     return struct.unpack(setting[1], fcntl.ioctl(device, code(2, setting[0], size), b"\\xAA" * size))[0]
-def piece(data, sends=True, receives=True, hz=0, bits=0, cs_change=0, delay=0):
+def piece(data, sends=True, receives=True, hz=0, bits=0, cs_change=0, delay=0, wires=(0, 0)):
     out, reply = (ctypes.create_string_buffer(content, len(data)) for content in (data, b"?" * len(data)))
     addresses = ctypes.addressof(out) * sends, ctypes.addressof(reply) * receives
-    return struct.pack("QQIIHBB4x", *addresses, len(data), hz, delay, bits, cs_change), out, reply
+    return struct.pack("QQIIHBBBB2x", *addresses, len(data), hz, delay, bits, cs_change, *wires), out, reply
 def message(*pieces):
     packed = bytearray(b"".join(entry for entry, _, _ in pieces))
     check.assertEqual(fcntl.ioctl(device, code(1, 0, len(packed)), packed), sum(len(out) for _, out, _ in pieces))
@@ -123,3 +124,35 @@ check.assertEqual((get(SPEED), get(MODE)), (500000, 3))
 """)
         self.assertEqual(frames, [*(frame(b"a", mode=mode) for mode in range(4)), frame(b"\xC0", mode=3), frame(b"\x03", mode=3),
                                   frame(b"b", 125000, 3), frame(b"cd", select="CS1"), frame(bytes(3), select="CS1")])
+
+    def test_the_limits_of_a_message_and_what_several_buses_get(self):
+        second = """net("SCK2") net("LOW") net("MOSI2") pull("LOW", "down")
+            host("second", { kind = "spi-master", selects = 2,
+                             pins = { SCK = "SCK2", MOSI = "MOSI2", MISO = "LOW", CS0 = "CS0", CS1 = "CS1" } })"""
+        self.lumavr("exec", self.write("two.lua", BOARD + second), "--speed=step", "--record=r.rec", "--",
+                    sys.executable, "-B", self.write("program.py", PRELUDE + """
+check.assertEqual(message(piece(b"a", hz=1, wires=(1, 1)), piece(b"b", hz=2**32 - 1, receives=False, wires=(0, 2)))[0], b"a")
+message(piece(b"", cs_change=1), piece(bytes(4097), sends=False, receives=False, wires=(2, 2), delay=3))
+for wires in (2, 0), (0, 2):
+    fails("EINVAL", message, piece(b"c", wires=wires))
+fails("EMSGSIZE", message, piece(bytes(4033), receives=False), piece(b"c", receives=False))
+fails("EMSGSIZE", fcntl.ioctl, device, code(1, 0, 64), struct.pack("16xI12x", 2**30) * 2)
+fails("EMSGSIZE", os.read, device, 4097)
+fails("EFAULT", fcntl.ioctl, device, code(1, 0, 32), struct.pack("Q8xI12x", 8, 1))
+for wild in code(1, 0, 32), code(1, 4, 4), code(2, 4, 4):
+    fails("EFAULT", fcntl.ioctl, device, wild, 8)
+check.assertEqual(ctypes.CDLL(None).write(device, None, 1), -1)
+fails("EINVAL", put, MODE32, 0xC00)
+for dropped in 0x200, 0x400, 0x800, 0x2000, 0x4000:
+    put(MODE32, dropped | 8)
+    check.assertEqual((get(MODE32), get(LSB_FIRST)), (8, 1))
+put(SPEED, 7000000)
+os.close(os.open("/dev/spidev0.0", os.O_RDWR))
+check.assertEqual((os.write(device, b""), os.write(device, bytes(4096))), (0, 4096))
+"""))
+        sent = [json.loads(line)["params"] for line in (self.folder / "r.rec").read_text().splitlines()[1:-1]]
+        self.assertEqual([(one["data"], one["hz"], one.get("after"), one.get("delay")) for one in sent],
+                         [([list(data)] * 2, *rest) for data, *rest in (
+                             (b"a", 1000, None, None), (b"b", 125000000, None, None), (b"", 500000, None, None),
+                             (bytes(4096), 500000, "10us", None), (b"\0", 500000, None, "3us"),
+                             (b"", 7000000, None, None), (bytes(4096), 7000000, None, None))])
