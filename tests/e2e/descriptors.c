@@ -120,7 +120,7 @@ static void reopen_streams(const char *path)
         int file = fileno(stream);
         CHECK(fputc(*mode, stream) == *mode && (stream = freopen("log", (char[]){*mode, 0}, stream)));
         CHECK(fileno(stream) == file && fputc(*mode, stream) == *mode && fclose(stream) == 0);
-        CHECK(fgetc(fopen(path, "r")) == *mode);
+        CHECK(dup(0) == file && dup(0) == file + 1 && fgetc(fopen(path, "r")) == *mode); /* none was lost */
     }
     CHECK(got(read(open("log", O_RDONLY), bytes, sizeof bytes), "wa"));
     FILE *stream = freopen(NULL, "r", fopen(path, "r"));

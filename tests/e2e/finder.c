@@ -98,10 +98,13 @@ static void walk(void)
     while ((entry = readdir(folder)) && *entry->d_name == '.')
         CHECK(entry->d_type == DT_DIR);
     CHECK(entry && entry->d_type == DT_CHR);
+    int unused = dup(0);
+    close(unused);
     CHECK(scandir("/sys/class/input", &list, NULL, alphasort) == 4 && !strcmp(list[2]->d_name, "event0") &&
           !strcmp(list[3]->d_name, "input0"));
     CHECK(ftw("/dev/input", is_event0, 4) == 1 && nftw("/dev/input", is_event0_at, 4, FTW_PHYS) == 1);
     CHECK(glob("/dev/inpu?", GLOB_MARK, NULL, &found) == 0 && !strcmp(found.gl_pathv[0], "/dev/input/"));
+    CHECK(dup(0) == unused);
     const char *name = canonicalize_file_name("/dev/./fb1");
     CHECK(name && !strcmp(name, "/dev/fb1") && !realpath("/dev/input/absent", NULL));
     posix_spawn_file_actions_t actions;

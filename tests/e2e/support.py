@@ -38,6 +38,15 @@ def wait_for(condition):
     return value
 
 
+def wait_until_idle(process_id):
+    """A process that spins never gets there, however busy the computer is."""
+    wait_for(lambda: pathlib.Path(f"/proc/{process_id}/stat").read_text().rpartition(") ")[2][0] == "S")
+
+
+def descriptor_count(process_id):
+    return len(os.listdir(f"/proc/{process_id}/fd"))
+
+
 class Failure(Exception):
     def __init__(self, error):
         super().__init__(error["message"])

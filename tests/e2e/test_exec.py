@@ -1,10 +1,12 @@
 """Unmodified Linux programs against the boards."""
 
+import fcntl
 import os
 import re
 import signal
 import subprocess
 import sys
+import termios
 
 from support import LUMAVR, PATIENCE, ROOT, SANITIZED, Case, environment, wait_for
 
@@ -233,12 +235,19 @@ class Process(Programs):
         self.assertEqual(output.split(), [":" + others, "0", "1", "2"])
 
     def test_signals_are_passed_on_and_the_end_of_the_run_is_enforced(self):
+        master, terminal = os.openpty()
+        for descriptor in master, terminal:
+            self.addCleanup(os.close, descriptor)
         output = self.execute("sense-hat", sys.executable, "-Bu", "-c", PRELUDE + """
 import signal
 bus = os.open("/dev/i2c-1", os.O_RDWR)
 signals = [getattr(signal, "SIG" + name) for name in "HUP INT QUIT TERM USR1 USR2".split()]
 signal.pthread_sigmask(signal.SIG_BLOCK, signals)
 os.kill(os.getppid(), signal.SIGPIPE)
+os.setpgrp()
+fcntl.ioctl(0, 0x40045436, signal.SIGINT)  # TIOCSIG: as Ctrl-C, which a program in the foreground gets by itself
+board.call("time.now")
+check.assertEqual(signal.sigpending(), set())
 for number in signals:
     os.kill(os.getppid(), number)
     check.assertEqual(signal.sigwait(signals), number)
@@ -248,8 +257,19 @@ fails("ENODEV", os.read, bus, 1)
 fails("ENXIO", os.open, "/dev/i2c-1", os.O_RDWR)
 print("refused")
 print(signal.sigwait(signals).name)  # SIGKILL comes first
-""", options=["--speed=step", "--for=101ms"], status=4)
+""", options=["--speed=step", "--for=101ms"], status=4, stdin=master, start_new_session=True,
+                              preexec_fn=lambda: fcntl.ioctl(terminal, termios.TIOCSCTTY, 0))
         self.assertRegex(output, "^SIGTERM\nrefused\nlumavr: --for ran out")
+
+    def test_a_signal_during_the_boot_ends_the_run_without_the_program(self):
+        scene = self.write("s.lua", 'scene { board = "empty.lua" } for _ = 1, 2000 do print(("x"):rep(99)) end')
+        process = self.start("exec", self.empty, "--scene", scene, "--", "touch", "ran", stdout=subprocess.PIPE,
+                             env=self.environment, status=-signal.SIGUSR1)
+        process.stdout.read(1)  # the full pipe holds the board at time 0
+        process.send_signal(signal.SIGUSR1)
+        process.stdout.read()
+        process.wait(PATIENCE)
+        self.assertFalse((self.folder / "ran").exists())
 
     def test_the_program_does_not_outlive_a_killed_lumavr(self):
         never_ends, held = os.pipe()

@@ -97,6 +97,39 @@ fails("ENODEV", mmap.mmap, bus.fd, 128)
 fails("EACCES", mmap.mmap, os.open("/dev/fb1", os.O_RDONLY), 128)
 """, "--hz", "400000")
 
+    def test_reads_that_the_library_does_not_see_get_each_event_once(self):
+        self.python("sense-hat", """
+import socket
+stick = os.open("/dev/input/event0", os.O_RDWR)
+events = [(1, 28, 1), (1, 103, 1), (1, 28, 0), (0, 0, 0)]
+os.write(stick, b"".join(struct.pack("16xHHi", *event) for event in events))
+unseen = socket.socket(fileno=stick)
+reads = [unseen.recv(99), os.read(stick, 24), unseen.recv(99), unseen.recv(99)]
+check.assertEqual([struct.unpack("16xHHi", read) for read in reads], events)
+os.set_blocking(stick, False)
+fails("EAGAIN", os.read, stick, 24)
+""", "--speed=step")
+
+    def test_waiting_takes_no_work_and_calls_leave_no_descriptor_behind(self):
+        self.python("sense-hat", """
+import mmap
+from support import descriptor_count, wait_for, wait_until_idle
+def counts():
+    board.call("time.now")
+    return descriptor_count(os.getpid()), descriptor_count(os.getppid())
+before = counts()
+files = [os.open("/dev/" + name, os.O_RDWR) for name in ("fb1", "gpiochip0", "i2c-1", "spidev0.0", "input/event0")]
+for file in files * 2:
+    fcntl.flock(file, fcntl.LOCK_EX)
+mmap.mmap(files[0], 128).close()
+request = struct.pack("III32si", 4, 1, 1, b"", 0)
+files.append(struct.unpack("44xi", fcntl.ioctl(files[1], 0xC030B404, request))[0])  # GPIO_GET_LINEEVENT_IOCTL
+wait_until_idle(os.getppid())
+for file in files:
+    os.close(file)
+wait_for(lambda: counts() == before)
+""", "--speed=step")
+
     def test_a_signal_interrupts_a_wait_for_an_event(self):
         self.python("sense-hat", """
 import signal

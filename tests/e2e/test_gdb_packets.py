@@ -6,7 +6,7 @@ import struct
 import subprocess
 
 from stub import Stub
-from support import PATIENCE, Case
+from support import PATIENCE, Case, descriptor_count, wait_for, wait_until_idle
 
 BOARD = 'board {} mcu("chip", { device = "attiny88", fuses = { 0xEE } }) net("RXD", "chip.PD0")'
 # A lap takes 8 cycles, which is 1 us.
@@ -172,6 +172,21 @@ class Connections(Debugged):
         self.talk(("m0,1000", PROGRAM.ljust(2032, b"\xff").hex()))
         self.stub.socket.sendall(b"-" * 4000)  # 16 MB of replies, which it never reads
         self.assertEqual(client.advance("1us"), 3000)
+
+    def test_waiting_takes_no_work_and_visitors_leave_no_descriptor_behind(self):
+        self.serve("--serial=port")
+        self.talk(("?", TRAP))
+        before = descriptor_count(self.process.pid)
+        client, port = self.connect(), os.open(self.folder / "port", os.O_RDWR | os.O_NOCTTY)
+        client.call("time.now")
+        wait_until_idle(self.process.pid)
+        client.close()
+        os.close(port)
+        self.stub.socket.close()
+        self.reconnect()
+        self.talk(("?", TRAP))
+        wait_until_idle(self.process.pid)
+        wait_for(lambda: descriptor_count(self.process.pid) == before)
 
     def test_kill_ends_the_run_and_frees_the_port(self):
         self.serve()
