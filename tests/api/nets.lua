@@ -122,6 +122,13 @@ step("edges are kept by net, over any length of time", function()
     check.refused("net.edges: there is no pin or net 'SDAA'; did you mean 'SDA'?", net.edges, { "A", "SDAA" }, "0s")
 end)
 
+step("too many edges in all are refused", function()
+    check.fails("too-many-edges", "net.edges: more than 2000000 edges; ask for less time or fewer nets", net.edges,
+        check.repeated("SCK", 1000), function()
+            spi.transfer(("00"):rep(126))
+        end)
+end)
+
 step("a measurement names its subject, and the first of equal extremes", function()
     local function pulses()
         for _, length in ipairs { "3.5ns", "1ns", "3.5ns", "1ns" } do

@@ -1,8 +1,9 @@
 """--coverage: counts that follow from the program's text, on both paths, added up, and read by genhtml."""
 
 import re
+import subprocess
 
-from support import ROOT, Case
+from support import LUMAVR, PATIENCE, ROOT, Case
 
 TINY = ROOT / "firmware/attiny402"
 CHIPS = {"attiny88": [], "attiny402": [f"-B{TINY}", TINY / "start.S"], "atxmega8e5": []}
@@ -67,6 +68,12 @@ class Coverage(Case):
     def test_a_branch_that_was_never_taken_has_a_zero_and_no_dash(self):
         self.lumavr("test", self.program(1), "--coverage=out.info")
         self.assertEqual([self.branches(line) for line in (4, 6)], [["-", "-"], ["0", "1"]])
+
+    def test_standard_output_gets_the_tracefile_without_the_summary(self):
+        done = subprocess.run([LUMAVR, "run", self.program(1), "--headless", "--until-exit", "--coverage=-"],
+                              capture_output=True, text=True, timeout=PATIENCE)
+        self.assertRegex(done.stdout, r"(?s)\ATN:\n.*end_of_record\n\Z")
+        self.assertIn("coverage of", done.stderr)
 
     def test_stabs(self):
         self.write("program.c", "#include <avr/io.h>\n" + PROGRAM)

@@ -108,7 +108,10 @@ class Baselines(Case):
         output = self.lumavr("test", self.scene(look % "i2c.write(0x46, { 24 * 2 + 8 + 5, 63 })"), status=1)
         self.assertIn("most of all (5, 2) channel 1", output)
         with Image.open(self.folder / re.search(r"lumavr-failures/\S+png", output)[0]) as image:
-            self.assertEqual(image.getpixel((32 * (18 + 5) + 16, 32 * 2 + 16)), (0, 255, 0))
+            self.assertEqual(image.size, (32 * (3 * 8 + 2), 32 * 8))
+            old, new, difference, divider = (image.getpixel((32 * x + 16, 32 * 2 + 16)) for x in (5, 9 + 5, 18 + 5, 8))
+            self.assertEqual((difference, divider), ((0, 255, 0), (64, 64, 64)))
+            self.assertLess(old[1], new[1])
         self.write("s.start.png", "not a picture")
         self.refused(["test", "s.lua"], "s.start.png")
 

@@ -5,6 +5,7 @@
 #include "support/desk.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #define HEADING "lumavr baseline 1\n"
 #define COLUMNS "measurement                                     baseline            now       change\n"
@@ -40,7 +41,8 @@ START_TEST(a_file_that_is_not_a_baseline_is_refused_at_its_line)
         assert_printed(cases[i][1]);
         baseline_free(&baseline);
     }
-    ck_assert(!baseline_load(&baseline, ".") && *desk_printed());
+    ck_assert(truncate("b", (4 << 20) + 1) == 0 && !baseline_load(&baseline, "b"));
+    assert_has(desk_printed(), "4 MiB");
     baseline_free(&baseline);
 }
 
@@ -185,6 +187,19 @@ START_TEST(a_mismatch_counts_the_leds_and_names_the_worst)
                "3 LEDs differ, most of all (1, 0) channel 2: expected a duty of 0, measured 0.2\n");
 }
 
+START_TEST(a_picture_that_cannot_be_written_is_named)
+{
+    desk_open();
+    desk_write("new", "");
+    golden(true, 1, 1, 1, "[0]");
+    ck_assert_int_eq(golden(false, 1, 1, 1, "[1]"), STATUS_FAILED);
+    assert_has(desk_printed(), "measured 1\ncannot write new/d.png: ");
+    ck_assert(remove("g.png") == 0);
+    desk_write("g.png/inside", "");
+    ck_assert_int_eq(golden(true, 1, 1, 1, "[0]"), STATUS_BAD_INPUT);
+    assert_has(desk_printed(), "g.png: ");
+}
+
 /* Both are enlarged to the same size. */
 START_TEST(a_picture_of_fewer_pixels_has_another_size)
 {
@@ -199,4 +214,4 @@ SUITE(baselines, a_file_that_is_not_a_baseline_is_refused_at_its_line,
       only_a_scene_that_ended_is_blamed_for_what_it_left_out,
       an_update_stores_ten_digits_and_drops_what_is_gone,
       a_golden_picture_has_the_root_of_each_duty_in_squares, a_mismatch_counts_the_leds_and_names_the_worst,
-      a_picture_of_fewer_pixels_has_another_size)
+      a_picture_that_cannot_be_written_is_named, a_picture_of_fewer_pixels_has_another_size)

@@ -132,7 +132,8 @@ START_TEST(only_an_accepted_command_that_acts_is_heard_of)
                  "unknown method 'net.drove'; did you mean 'net.drive'?");
     assert_fails(start("net.drive", "'net': null"), "bad-parameters", "net.drive: 'net' is required");
     start("net.get", "'net': 'A'");
-    start("serial.write", "'data': 'a', 'baud': null");
+    const struct call *sending = start("serial.write", "'data': 'a', 'baud': null");
+    ck_assert(json_is_array(json_object_get(sending->request, "data"))); /* as a recording can store it */
     assert_fails(start("serial.write", "'data': 'b'"), "busy",
                  "serial.write: another call is still sending on RXD");
     assert_heard("serial.write ");
@@ -198,6 +199,9 @@ START_TEST(a_restore_fails_the_calls_that_wait_and_takes_the_timeline_back)
     assert_fails(waiting, "rewound", "time.advance: the board was moved in time, to 10 us");
     assert_heard("net.drive serial.write left 30 ");
     ck_assert(control.jumps == 1 && control.timeline.action == 1 && !control_busy(&control));
+    size_t whole = snapshot_bytes(control.machine);
+    start("snapshot.take", "");
+    ck_assert_uint_lt(snapshot_bytes(control.machine), whole + whole / 2);
     drive("A", 1);
     ck_assert_uint_eq(control.timeline.action, 3);
     close_board();
@@ -368,9 +372,13 @@ static unsigned runs_until_a_snapshot(double seconds)
 START_TEST(a_snapshot_follows_6_ms_of_work_or_25_times_its_cost)
 {
     open_board(SECOND);
-    ck_assert_uint_eq(runs_until_a_snapshot(0.0009), 7);
+    size_t whole = snapshot_bytes(control.machine);
+    for (unsigned i = 0; i < 100; i++) /* each counts as 20 us */
+        drive("A", 0);
+    ck_assert_uint_eq(runs_until_a_snapshot(0.0009), 5);
     ck_assert_uint_eq(runs_until_a_snapshot(0.002), 12);
     ck_assert_uint_eq(runs_until_a_snapshot(0.002), 23); /* the estimate of the cost doubles at most */
+    ck_assert_uint_lt(snapshot_bytes(control.machine), 2 * whole); /* they share what has not changed */
     close_board();
 }
 

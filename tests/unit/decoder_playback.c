@@ -197,6 +197,9 @@ START_TEST(ws2812_limits_are_exact_and_bits_before_the_first_latch_have_no_label
         pass_time(bus.latch_time - 850 * NANOSECOND - (i == 1));
     }
     ck_assert_str_eq(labels_of(0, sim->now), "LED 0 G 72|LED 0 R 74|latch inside an LED|");
+    for (unsigned led = 0; led < 1024; led++)
+        send_colours(led, 24);
+    ck_assert_str_eq(labels_of(sim->now - 2 * TICK, sim->now), "LED 1023 B ff|"); /* too soon for a latch */
     stop();
 }
 

@@ -71,7 +71,7 @@ static void describe(struct debug_info *debug)
         {"never", 2 * NEVER, 6, true, "never"},
         {"table", 2 * END - 2, 2, false, "table"},
     };
-    static const unsigned lines[][2] = {{MAIN, 10}, {IDLE, 12},   {OUTER, 20},  {LOOP, 3}, {LEAF - 1, 20},
+    static const unsigned lines[][2] = {{MAIN, 10}, {IDLE, 12},   {OUTER, 20},  {LOOP, 3}, {LEAF - 1, 12},
                                         {LEAF, 30}, {HANDLER, 9}, {NEVER, 100}, {END, 0}};
     for (size_t i = 0; i < COUNT_OF(symbols); i++)
         *LIST_PUSH(debug->symbols) = symbols[i];
@@ -158,7 +158,7 @@ START_TEST(callgrind_gets_each_instruction_and_each_call_without_its_interrupts)
         IN_MAIN "0xe 10 1\n" IN_MAIN "0x10 10 1\n" IN_MAIN "0x12 10 3\n" IN_MAIN "0x14 10 3\n",
         IN_MAIN "0x16 12 2\n" IN_MAIN "0x18 12 2\n",
         IN_OUTER "0x1a 20 3\n" IN_OUTER "0x1c 20 2\n" IN_OUTER "0x1e 20 2\n" IN_OUTER "0x20 20 1\n",
-        INLINED "0x22 3 150\n" INLINED "0x24 3 50\n" INLINED "0x26 3 99\n" IN_OUTER "0x28 20 4\n",
+        INLINED "0x22 3 150\n" INLINED "0x24 3 50\n" INLINED "0x26 3 99\n" IN_OUTER "0x28 12 4\n",
         IN_LEAF "0x2a 30 52\n" IN_LEAF "0x2c 30 208\n",
         IN_HANDLER "0x2e 9 3\n" IN_HANDLER "0x30 9 3\n" IN_HANDLER "0x32 9 8\n",
         IN_MAIN "cfl=main.c\ncfn=outer\ncalls=1 0x1a 20\n0x12 10 561\n",
@@ -233,6 +233,36 @@ START_TEST(a_loop_that_is_skipped_has_every_call)
     }
 }
 
+/* One ICALL leads to a RET, and then to a function that runs 100 times by calling itself. */
+START_TEST(a_call_is_told_by_its_target_too_and_may_go_deeper_than_is_timed)
+{
+    enum { ICALL = 0x9509, BREQ = BRBS + 1, SITE = 2, DESCEND = 7, RETURN = 10 };
+    here = 0;
+    emit_immediate(LDI, 24, 100);
+    emit_immediate(LDI, 30, RETURN);
+    emit(ICALL);
+    emit_immediate(LDI, 30, DESCEND);
+    emit_immediate(CPI, 24, 0);
+    emit_branch(BRNE, SITE);
+    emit_jump(RJMP, here);
+    emit_register(DEC, 24);
+    emit_branch(BREQ, RETURN);
+    emit_jump(RCALL, DESCEND);
+    emit(RET);
+    start(false);
+    specimen_run(&chip, 2000);
+    profile_finish(&profile, chip.sim->now);
+    const struct profile_arc *arcs = profile.arcs.items;
+    ck_assert(profile.arcs.count == 3 && arcs[0].site == SITE && arcs[1].site == SITE && arcs[2].calls == 99);
+    ck_assert(arcs[0].callee == RETURN && arcs[0].calls == 1 && arcs[0].cycles == 4);
+    ck_assert(arcs[1].callee == DESCEND && arcs[1].calls == 1 && arcs[1].cycles == 99 * 9 + 7);
+    uint64_t timed = 0;
+    for (unsigned runs = 99; runs > 100 - 64; runs--)
+        timed += (runs - 1) * 9 + 7;
+    ck_assert_uint_eq(arcs[2].cycles, timed);
+    stop();
+}
+
 #define INLINE_RECORD                                                                                       \
     "TN:\nSF:inline.h\nFNF:0\nFNH:0\nBRDA:3,0,0,98\nBRDA:3,0,1,2\nBRF:2\nBRH:2\nDA:3,100\nLF:1\nLH:1\nend_" \
     "of_record\n"
@@ -279,4 +309,5 @@ START_TEST(coverage_adds_up_both_paths_and_sorts_by_number)
 SUITE(profile, the_table_has_functions_by_their_cycles_and_then_interrupts,
       callgrind_gets_each_instruction_and_each_call_without_its_interrupts,
       a_reset_or_the_end_closes_the_calls_that_are_open, a_jump_in_time_is_not_sleep,
-      a_loop_that_is_skipped_has_every_call, coverage_adds_up_both_paths_and_sorts_by_number)
+      a_loop_that_is_skipped_has_every_call, a_call_is_told_by_its_target_too_and_may_go_deeper_than_is_timed,
+      coverage_adds_up_both_paths_and_sorts_by_number)

@@ -2,6 +2,8 @@
 #include "session/session.h"
 #include "support/desk.h"
 
+#include <unistd.h>
+
 static struct error error;
 static struct session *running;
 
@@ -103,6 +105,8 @@ START_TEST(what_cannot_be_opened)
     assert_has(error.text, "s.lua:1: scene: 'clock_errors': ");
     ck_assert(!open_scene("scene { clock_errors = { 0, '1%' }, seeds = 513 }"));
     assert_has(error.text, "1024");
+    ck_assert(truncate("in/s.lua", (4 << 20) + 1) == 0 && !scene_open("in/s.lua", &error));
+    assert_has(error.text, "4 MiB");
 }
 
 START_TEST(the_first_lookalike_of_the_line_is_named)
