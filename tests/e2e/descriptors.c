@@ -7,6 +7,7 @@
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
@@ -158,6 +159,12 @@ static void differ_from_a_file(void)
     FAILS(EINVAL, syscall(SYS_ioctl, fb, FIONREAD, bytes));
     FAILS(ENOSYS, syscall(SYS_io_uring_setup, 0, NULL));
     CHECK(syscall(SYS_getpid) == getpid());
+    /* A call takes two descriptors while it lasts. */
+    int lowest = dup(0);
+    setrlimit(RLIMIT_NOFILE, &(struct rlimit){(rlim_t)lowest + 3, (rlim_t)lowest + 3});
+    FAILS(EMFILE, open("/dev/fb1", O_RDONLY));
+    CHECK(read(fb, bytes, 1) == 1 && dup(0) == lowest + 1);
+    FAILS(EMFILE, read(fb, bytes, 1));
 }
 
 int main(void)

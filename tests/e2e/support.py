@@ -39,8 +39,12 @@ def wait_for(condition):
 
 
 def wait_until_idle(process_id):
-    """A process that spins never gets there, however busy the computer is."""
-    wait_for(lambda: pathlib.Path(f"/proc/{process_id}/stat").read_text().rpartition(") ")[2][0] == "S")
+    """A process that spins never gives up the CPU of its own accord, however busy the computer is."""
+    def naps():
+        return int(re.search(r"\bvoluntary_ctxt_switches:\s*(\d+)", pathlib.Path(f"/proc/{process_id}/status").read_text())[1])
+
+    before = naps()
+    wait_for(lambda: naps() > before + 10)
 
 
 def descriptor_count(process_id):

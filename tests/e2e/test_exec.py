@@ -206,6 +206,11 @@ check.assertIn(b"frames a second", subprocess.check_output([sys.executable, "{RO
         self.assertEqual(os.listdir(longest + "x"), [])
         self.assertIn("cannot make a folder in absent: No such file", run("absent", status=2))
 
+    def test_a_tmpdir_that_takes_no_data_is_reported(self):
+        output = self.command("sh", "-c", 'trap "" XFSZ; ulimit -f 0; exec "$0" exec sense-hat -- true', LUMAVR,
+                              env=self.environment, status=2)
+        self.assertRegex(output, r"cannot create .*/sys/class/i2c-dev/i2c-1/dev: File too large\n$")
+
     def test_streams_statuses_and_signals_pass_through(self):
         self.assertEqual(self.execute("sense-hat", "sh", "-c", "cat; echo two >&2; exit 42", input=b"one\n", status=42), "one\ntwo\n")
         self.execute("sense-hat", "sh", "-c", "kill -USR1 $$", status=-signal.SIGUSR1)

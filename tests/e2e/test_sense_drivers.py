@@ -138,7 +138,7 @@ check.assertEqual(waiting(), [again, REPORT])
 class Framebuffer(Programs):
     def test_pictures_go_out_10_ms_after_the_first_change(self):
         self.python("sense-hat", """
-import mmap
+import ctypes, mmap
 GET_GAMMA, SET_GAMMA, RESET_GAMMA = range(0xF100, 0xF103)
 fb = os.open("/dev/fb1", os.O_RDWR)
 def until(ms):
@@ -175,6 +175,7 @@ check.assertEqual(struct.unpack("16sLIIII6xI", fcntl.ioctl(fb, 0x4602, bytes(80)
 check.assertEqual(fcntl.ioctl(fb, 0x4601, b"?" * 160), fcntl.ioctl(fb, 0x4600, bytes(160)))
 check.assertEqual((os.lseek(fb, 5, os.SEEK_SET), os.lseek(fb, 125, os.SEEK_SET), os.pread(fb, 9, 129)), (5, 125, b""))
 fails("EINVAL", os.lseek, fb, 0, 3)
+check.assertEqual(ctypes.CDLL(None).write(fb, ctypes.c_void_p(8), 2), -1)
 fails("EINVAL", os.lseek, fb, 2**63 - 1, os.SEEK_CUR)
 check.assertEqual(os.read(fb, 2), b"\\0\\x1f")
 """, "--speed=step", "--hz=200000", "--record=r.rec")
