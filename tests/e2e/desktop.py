@@ -26,6 +26,8 @@ class Text(collections.namedtuple("Text", "x y width height whole_width colour t
 
 
 class WindowCase(Case):
+    display = ["-screen", "0", "%dx%dx24" % SCREEN, "-dpi", "96"]
+
     @classmethod
     def setUpClass(cls):
         folder = tempfile.TemporaryDirectory(prefix="lumavr")
@@ -35,7 +37,7 @@ class WindowCase(Case):
         source = pathlib.Path(__file__).with_name("screen_reader.c")
         subprocess.run(["cc", "-shared", "-fPIC", *flags, source, "-o", cls.tools / "reader.so"], check=True)
         reader, writer = os.pipe()
-        server = subprocess.Popen(["Xvfb", "-displayfd", str(writer), "-screen", "0", "%dx%dx24" % SCREEN, "-fbdir", cls.tools,
+        server = subprocess.Popen(["Xvfb", "-displayfd", str(writer), *cls.display, "-fbdir", cls.tools,
                                    "-nocursor", "-nolisten", "tcp", "-noreset", "-extension", "GLX"],
                                   pass_fds=[writer], stderr=subprocess.DEVNULL)
         cls.addClassCleanup(server.wait)

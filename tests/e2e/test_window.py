@@ -1,6 +1,9 @@
 """The window's display, inputs, bars, side panel and gallery, and going back in it."""
 
 import os
+import re
+import signal
+import subprocess
 
 from desktop import ACCENT, FAULT, HEIGHT, WARNING, WIDTH, WindowCase
 from PIL import Image
@@ -175,7 +178,34 @@ class Board(HatCase):
         self.see("LED_CLK")
 
 
+class DenseScreen(WindowCase):
+    display = ["-screen", "0", "1920x1200x24", "-dpi", "192", "-extension", "RANDR"]  # whose monitor has no size
+
+    def test_the_window_is_enlarged_as_far_as_the_screen_has_room(self):
+        self.open_board(self.write("b.lua", 'board { name = "b" }'))
+        self.assertIn("Geometry: 1470x990", self.xdotool("getwindowgeometry", self.window))
+        self.assertAlmostEqual(self.see("Pause").middle[1], 990 - 1.5 * 45, delta=2)
+        self.click("Pause")
+        self.see("Run")
+
+
 class GoingBack(HatCase):
+    def test_the_leds_follow_gdb_backwards(self):
+        self.open_board("sense-hat", "--gdb", "0", stderr=subprocess.PIPE, text=True)
+        port = re.search(r":(\d+)", self.process.stderr.readline())[1]
+        commands = f"target remote 127.0.0.1:{port}", "continue", "reverse-stepi", "echo landed\\n"
+        with subprocess.Popen(["avr-gdb", "-nx", FIRMWARE / "sense-hat.elf", *(f"-ex={command}" for command in commands)],
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as gdb:
+            self.addCleanup(gdb.kill)
+            present = self.draw([31] * 192)
+            gdb.send_signal(signal.SIGINT)
+            self.assertIn("landed\n", gdb.stdout)
+            self.see(".* ns ago")
+            self.see("stopped in the debugger")
+            self.xdotool("key", "i")  # so that the picture is a new one
+            self.until(lambda: not self.all("BUS") and all(map(is_lit, self.leds(width=WIDTH))))
+            self.assertAlmostEqual(self.now(), present - 500, delta=500)
+
     def test_the_leds_and_the_bus_follow_steps_and_drags(self):
         self.open_board("sense-hat", "--screenshot", "end.png")
         self.draw([0] * 192)

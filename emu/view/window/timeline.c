@@ -2,11 +2,13 @@
 
 #include <math.h>
 
+/* The offer reaches beyond the track by its index, so that the knob can be caught at the ends. */
 static void drag(void *context, const struct touch *touch)
 {
     struct travel *travel = context;
     const struct history *history = travel->session->control.history;
-    double share = fmax(0, (double)(touch->at.x - touch->box.x) / touch->box.w);
+    SDL_Rect track = inset(touch->box, (int)touch->index, 0);
+    double share = fmax(0, (double)(touch->at.x - track.x) / track.w);
     double length = (double)(history_present(history) - history_start(history));
     travel_to(travel, share < 1 ? history_start(history) + (ps_t)(share * length) : END_OF_TIME);
 }
@@ -29,7 +31,7 @@ static void draw_track(struct travel *travel, struct window *window, SDL_Rect bo
     draw_box(window, track, outline);
     draw_box(window, take_left(&track, reached), translucent(colour, 120));
     draw_box(window, (SDL_Rect){box.x + reached - knob, box.y + knob, 2 * knob, box.h - 2 * knob}, colour);
-    window_offer(window, (struct offer){inset(box, -knob, 0), TOUCH_PRESS | TOUCH_DRAG, drag, travel});
+    window_offer(window, (struct offer){inset(box, -knob, 0), TOUCH_PRESS | TOUCH_DRAG, drag, travel, knob});
 }
 
 void timeline_draw(struct travel *travel, struct window *window, SDL_Rect bar)

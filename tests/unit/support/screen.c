@@ -84,7 +84,7 @@ void redraw(void)
         window->frame_due = was_moving ? HUGE_VAL : 0;
         window->is_stale = true;
         session_turn(session, false);
-    } while (!session->ended && (SDL_HasEvents(SDL_KEYDOWN, SDL_DROPFILE) || window->is_stale || was_moving ||
+    } while (!session->ended && (SDL_HasEvents(SDL_QUIT, SDL_DROPFILE) || window->is_stale || was_moving ||
                                  view->travel.runs_to_goal));
     window->frame_due = HUGE_VAL;
     read_screen();
