@@ -35,6 +35,8 @@ static void listen(struct acquisition *acquisition, bool listens)
         struct lane *lane = acquisition->lanes.items[i];
         if (listens && (now < lane->bus.known.from || now > lane->bus.known.to))
             lane_tap(lane, false);
+        if (!lane->is_tapped)
+            acquisition->tried = (struct time_range){0};
         lane_tap(lane, true);
         lane->bus.known.to = listens ? now : lane->bus.known.to;
         for (unsigned line = 0; line < protocol_line_count(lane->bus.protocol); line++)
@@ -49,7 +51,6 @@ void acquisition_stop(struct acquisition *acquisition)
     for (size_t i = 0; i < acquisition->lanes.count; i++)
         lane_tap(acquisition->lanes.items[i], false);
     acquisition->is_listening = false;
-    acquisition->tried = (struct time_range){0};
 }
 
 void acquisition_pause(struct acquisition *acquisition)

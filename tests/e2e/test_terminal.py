@@ -59,7 +59,8 @@ class Picture(Case):
         self.terminal, theirs = pty.openpty()
         self.addCleanup(os.close, self.terminal)
         fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0))
-        self.process = self.start("run", *words, stdin=theirs if keys else subprocess.DEVNULL, stdout=theirs, start_new_session=True,
+        self.process = self.start("run", *words, stdin=theirs if keys else subprocess.DEVNULL, stdout=theirs,
+                                  start_new_session=True,
                                   preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)) if keys else None,
                                   env=environment(**{"TERM": "xterm", "NO_COLOR": "", "TERM_PROGRAM": "", **variables}))
         os.close(theirs)
@@ -88,31 +89,42 @@ class Picture(Case):
         ramp = [((eighths / 8) ** 2.2,) for eighths in (*range(9), 1.4, 1.6)]
         self.assertRegex(self.lumavr("run", steady_board(self, ramp), "--for", "1ms"), r"\n\.\.:-=\+\*#@\.:\n$")
 
+    def test_a_pipe_gets_a_picture_while_the_board_runs(self):
+        process = self.start("run", steady_board(self, [(1,)]), stdout=subprocess.PIPE, text=True)
+        self.assertTrue(select.select([process.stdout], [], [], PATIENCE)[0])
+        self.assertRegex(os.read(process.stdout.fileno(), 4096).decode(), r"^(\d+\.\d\d s .*\n@\n){1,20}$")
+
     def test_leds_are_round_if_they_fit_and_else_two_to_a_character(self):
-        board = steady_board(self, [(1, 0.5, 0.25), (0.005, 0, 0), (0, 0, 1), (0, 0.015, 0), (0, 0, 0), *[(0, 1, 0)] * 7, (1, 0, 0)], wrap=5)
+        pixels = [(1, 0.5, 0.25), (0.005, 0, 0), (0, 0, 1), (0, 0.015, 0), (0, 0, 0), *[(0, 1, 0)] * 7, (1, 0, 0)]
+        board = steady_board(self, pixels, wrap=5)
         orange, unlit, blue, dim, green, red = "255;186;136", "36;36;36", "0;0;255", "0;38;0", "0;255;0", "255;0;0"
         grid = [orange, unlit, blue, dim, unlit], [green] * 5, [green, green, red, unlit, unlit], [unlit] * 5
 
         def frame(lines, columns):
             room, status = len(lines) + 1, "0.00 s   flat out"[:columns - 1]
-            return "\033[K" + "\033D" * room + f"\033[{room}A\0337\n" + "".join(line + "\033[0m\033[K\n" for line in lines) + status + "\033[J\n"
+            picture = "".join(line + "\033[0m\033[K\n" for line in lines)
+            return "\033[K" + "\033D" * room + f"\033[{room}A\0337\n{picture}{status}\033[J\n"
 
         round_leds = ["".join(f"\033[38;2;{colour}m ●" for colour in row) for row in grid[:3]]
         halves = ["".join(f"\033[38;2;{a}m\033[48;2;{b}m▀" for a, b in zip(*grid[y:y + 2])) for y in (0, 2)]
-        for rows, columns, lines, width in ((6, 12, round_leds, 12), (5, 12, halves, 12), (6, 11, halves, 11), (6, 10, halves, 10),
-                                            (4, 12, round_leds, 80), (6, 9, round_leds, 80)):  # these two cannot be true
+        # A size under 5 x 10 is not believed.
+        for rows, columns, lines, width in ((6, 12, round_leds, 12), (5, 12, halves, 12), (6, 11, halves, 11),
+                                            (6, 10, halves, 10), (4, 12, round_leds, 80), (6, 9, round_leds, 80)):
             self.assertEqual(self.last_frame(board, rows=rows, columns=columns), frame(lines, width), (rows, columns))
 
     def test_a_picture_that_is_too_large_is_thinned(self):
         for width, height, expected in (9, 4, (9, 2)), (10, 4, (5, 1)), (9, 5, (5, 2)), (19, 4, (7, 1)):
-            board = steady_board(self, [(x % 2 * (y == 0) + (y == 2) / 4,) for y in range(height) for x in range(width)], height=height)
+            pixels = [(x % 2 * (y == 0) + (y == 2) / 4,) for y in range(height) for x in range(width)]
+            board = steady_board(self, pixels, height=height)
             lines = [line for line in self.last_frame(board, rows=5, columns=10).split("\n") if "▀" in line]
             self.assertEqual((lines[0].count("▀"), len(lines)), expected)
-            self.assertEqual((lines[0].count("38;2;255"), lines[0].count("48;2;136")), {9: (4, 0), 5: (0, 5), 7: (3, 0)}[expected[0]])
+            self.assertEqual((lines[0].count("38;2;255"), lines[0].count("48;2;136")),
+                             {9: (4, 0), 5: (0, 5), 7: (3, 0)}[expected[0]])
 
     def test_the_kind_of_terminal_decides_the_colours(self):
         board = steady_board(self, [(1, 0.5, 0.125)])  # 255, 186, 99: steps 5, 4 and 2 of the colour cube
-        for variables, expected in (({"TERM": "screen-256color"}, f"[38;5;{16 + 36 * 5 + 6 * 4 + 2}m ●"), ({"TERM": "dumb"}, "\nY@\n"),
+        for variables, expected in (({"TERM": "screen-256color"}, f"[38;5;{16 + 36 * 5 + 6 * 4 + 2}m ●"),
+                                    ({"TERM": "dumb"}, "\nY@\n"),
                                     ({"TERM_PROGRAM": "Apple_Terminal"}, "[38;5;"), ({"NO_COLOR": "1"}, "\nY@\n")):
             self.assertIn(expected, self.last_frame(board, **variables))
 

@@ -201,6 +201,36 @@ START_TEST(a_stretch_that_is_lacking_is_filled_with_a_margin_up_to_a_second)
 }
 END_TEST
 
+START_TEST(a_lane_that_is_added_between_frames_is_filled_too)
+{
+    screen_open(LAMP "net('B')");
+    advance(100 * MS);
+    add_lane("B");
+    lanes_remove(&view->analyser.acquisition.lanes, 0);
+    keys_add_lane(view, "A");
+    lanes_remove(&view->analyser.acquisition.lanes, 0);
+    session_turn(session, false);
+    redraw();
+    assert_record(80 * MS, 100 * MS);
+    screen_close();
+}
+END_TEST
+
+START_TEST(a_run_that_ends_in_the_past_leaves_the_present_to_a_screenshot)
+{
+    screen_open(LAMP);
+    advance(100 * MS);
+    press(SDLK_p);
+    press(SDLK_HOME);
+    history_seek(session->control.history, END_OF_TIME);
+    const struct eye *eye = view->eye;
+    struct attachment attachment = session->attachments.items[--session->attachments.count];
+    ck_assert(attachment.interactive && attachment.close(attachment.context, NULL));
+    ck_assert_double_eq_tol(eye_duty(eye, 0), 0.5, 1e-6);
+    screen_close();
+}
+END_TEST
+
 START_TEST(a_board_that_runs_on_from_the_past_records_afresh)
 {
     screen_open(LAMP);
@@ -294,5 +324,7 @@ SUITE(travel, steps_stay_within_the_history_and_one_forwards_may_extend_it,
       a_visit_has_the_afterglow_of_its_instant_and_begins_with_the_history, a_move_that_is_refused_says_why,
       the_picture_and_the_lanes_follow_a_rewind_by_command,
       a_stretch_that_is_lacking_is_filled_with_a_margin_up_to_a_second,
+      a_lane_that_is_added_between_frames_is_filled_too,
+      a_run_that_ends_in_the_past_leaves_the_present_to_a_screenshot,
       a_board_that_runs_on_from_the_past_records_afresh, a_lane_keeps_10_seconds_or_131072_edges,
       the_window_follows_a_debugger_without_disturbing_it)

@@ -119,6 +119,7 @@ START_TEST(zooming_has_limits_and_keeps_a_point_in_place)
     press(SDLK_SPACE);
     ck_assert_str_eq(bar(),
                      "−|20.0 ms|+|Wheel zooms, drag pans, click goes there.|Right drag measures.|Add net");
+    ck_assert_str_eq(lit_buttons(), "Analyser|Run");
     press(SDLK_z); /* the board's instant */
     ck_assert(view->analyser.span == 10 * MS && view->analyser.start == (int64_t)(20 * MS));
     ck_assert_str_eq(axis(), "-10 ms|-8 ms|-6 ms|-4 ms|-2 ms|0");

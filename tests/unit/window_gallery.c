@@ -80,7 +80,7 @@ START_TEST(the_gallery_has_three_columns_and_takes_clicks_and_files)
     queue_mouse(SDL_MOUSEBUTTONDOWN, SDL_BUTTON_LEFT, see("[?]")->middle);
     queue_mouse(SDL_MOUSEBUTTONUP, SDL_BUTTON_LEFT, see("[?]")->middle);
     queue_key(SDLK_ESCAPE, 0, true, false);
-    SDL_PushEvent(&(SDL_Event){.drop = {SDL_DROPFILE, .file = SDL_strdup("a.hex")}});
+    queue_drop("a.hex");
     struct gallery_choice choice = run_gallery(0);
     ck_assert(choice.index == 5 && strcmp(choice.dropped, "a.hex") == 0 && !window_wants_quit(window));
     free(choice.dropped);

@@ -307,6 +307,7 @@ START_TEST(frames_take_their_share_of_the_time_and_still_ones_are_rare)
             continue;
         ck_assert(window_begin_frame(window, reason == 3) == (reason > 0));
     }
+    ck_assert(window->frame_began <= wall_seconds() && !window->is_stale && !window->offers.count);
     for (int is_long = 0; is_long < 2; is_long++) {
         double began = window->frame_began = wall_seconds() - (is_long ? 1 : 0.02),
                least = wall_seconds() - began;
@@ -314,6 +315,37 @@ START_TEST(frames_take_their_share_of_the_time_and_still_ones_are_rare)
         double most = wall_seconds() - began, interval = window->frame_due - began;
         ck_assert(interval >= fmin(4 * least, least + 0.4) - 1e-6 &&
                   interval <= fmin(4 * most, most + 0.4) + 1e-6);
+    }
+    screen_close();
+}
+END_TEST
+
+static void take_long(void *context)
+{
+    window->frame_began = wall_seconds() - 0.01;
+}
+
+/* A frame's replay is made to look long. A slow host can only make it longer. */
+START_TEST(a_board_that_is_short_of_time_is_drawn_less_often)
+{
+    static const struct {
+        struct pace pace;
+        double share;
+    } cases[] = {{{PACE_TIMED, 1}, 1.0 / 3},
+                 {{PACE_TIMED, 1, .lagging = true}, 1.0 / 20},
+                 {{PACE_FLAT_OUT}, 1.0 / 20},
+                 {{PACE_FLAT_OUT, .paused = true}, 1.0 / 3}};
+    screen_open(BOARD());
+    session->machine->halts = 1;
+    view->travel.follow = take_long;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        session->pace = cases[i].pace;
+        view->has_new_meters = window->is_stale = true;
+        window->frame_due = 0;
+        session->attachments.items[session->attachments.count - 1].serve(view, NULL);
+        double most = wall_seconds() - window->frame_began,
+               interval = window->frame_due - window->frame_began;
+        ck_assert(interval >= 0.01 / cases[i].share - 1e-6 && interval <= most / cases[i].share + 1e-6);
     }
     screen_close();
 }
@@ -333,7 +365,7 @@ START_TEST(a_dropped_file_is_handed_on_and_a_notice_lasts_six_seconds)
     view_notify(&view_state, "100%s");
     ck_assert(view_state.notice_until >= began + 6 && view_state.notice_until <= wall_seconds() + 6);
     view_state.notice_until = HUGE_VAL;
-    SDL_PushEvent(&(SDL_Event){.drop = {SDL_DROPFILE, .file = SDL_strdup("a.hex")}});
+    queue_drop("a.hex");
     redraw();
     ck_assert_str_eq(dropped.text, "a.hex");
     assert_colour(colour_at(2, see("100%s")->middle.y), outline);
@@ -348,4 +380,5 @@ SUITE(window_layout, the_header_names_each_image_once_and_its_buttons_work_the_p
       seven_leds_are_an_indicator_beside_the_pins_and_eight_are_a_display,
       no_text_overlaps_another_at_any_size, without_a_font_the_status_goes_to_the_title,
       frames_take_their_share_of_the_time_and_still_ones_are_rare,
+      a_board_that_is_short_of_time_is_drawn_less_often,
       a_dropped_file_is_handed_on_and_a_notice_lasts_six_seconds)

@@ -6,6 +6,11 @@
     "part('memory', { kind = '24c32', pins = { SCL = 'SCL', SDA = 'SDA' } }) "
 #define JOYSTICK "part('j', { kind = 'joystick' }) "
 
+static bool is_held(const char *input)
+{
+    return input_named(input) != 0;
+}
+
 static const char *panel_texts(void)
 {
     return texts_in((SDL_Rect){WIDTH - 280, 34, 280, HEIGHT - 94});
@@ -57,12 +62,12 @@ START_TEST(the_board_runs_between_a_press_and_its_release)
         double began = wall_seconds();
         view->poll_due = 0;
         session_turn(session, false);
-        ck_assert(input_named("j.up") && view->poll_due >= began + 0.05);
+        ck_assert(is_held("j.up") && view->poll_due >= began + 0.05);
         view->poll_due = HUGE_VAL;
         session_turn(session, false);
-        ck_assert(input_named("j.up"));
+        ck_assert(is_held("j.up"));
         redraw();
-        ck_assert(!input_named("j.up"));
+        ck_assert(!is_held("j.up"));
     }
     screen_close();
 }
@@ -79,17 +84,17 @@ START_TEST(going_back_lets_go_of_the_users_keys_and_of_no_others)
     queue_key(SDLK_UP, 0, true, true);
     queue_key(SDLK_UP, 0, false, false);
     redraw();
-    ck_assert(travel_is_past(&view->travel) && input_named("j.up"));
+    ck_assert(travel_is_past(&view->travel) && is_held("j.up"));
     press(SDLK_END);
-    ck_assert(!input_named("j.up") && input_named("j.left"));
+    ck_assert(!is_held("j.up") && is_held("j.left"));
     press(SDLK_COMMA);
     queue_key(SDLK_DOWN, 0, true, false);
     redraw();
     ck_assert(!travel_is_past(&view->travel) && board_time() == 30 * MS);
-    ck_assert(!input_named("j.up") && input_named("j.left") && input_named("j.down"));
+    ck_assert(!is_held("j.up") && is_held("j.left") && is_held("j.down"));
     command("input.set", "'input': 'j.up', 'value': true");
     redraw();
-    ck_assert(input_named("j.up"));
+    ck_assert(is_held("j.up"));
     screen_close();
 }
 END_TEST
@@ -111,7 +116,7 @@ START_TEST(a_scene_stops_when_the_board_goes_on_from_the_past_and_a_demo_starts_
         see(is_demo ? "The board goes on from here, and its demo starts again"
                     : "The board goes on from here, without its scene");
         redraw();
-        ck_assert(session->scene->ended == !is_demo && input_named("j.left") == is_demo);
+        ck_assert(session->scene->ended == !is_demo && is_held("j.left") == is_demo);
         screen_close();
     }
 }
@@ -187,6 +192,7 @@ START_TEST(diagnostics_have_faults_first_then_the_latest_and_one_message)
     for (size_t i = 0; i < COUNT_OF(colours); i++)
         assert_colour(see(colours[i].text)->colour, colours[i].colour);
     assert_colour(colour_at(see("fatal")->box.x - 9, see("fault at*")->middle.y), fault_ink);
+    ck_assert_int_eq(see("2 warnings")->box.x - see("1 fault")->box.x - see("1 fault")->box.w, 8);
     click(see("early")->middle);
     ck_assert_str_eq(panel_texts(),
                      "A rig|DIAGNOSTICS|3|▾|fatal|late|early|2×|k: one|warning at 1 ms ▸|BUS|0 transfers|▾");
@@ -252,6 +258,10 @@ START_TEST(transfers_fill_the_panel_latest_first_and_are_heard_only_while_shown)
     see(text_format("0.%04d", 820 - 20 * rows).text);
     miss(text_format("0.%04d", 800 - 20 * rows).text);
     ck_assert_int_eq(view->panel.scroll.most, 0);
+    view->panel.traffic->oldest = 37; /* as when the log has overflowed */
+    redraw();
+    ck_assert(find_text("0.0760") && !find_text("0.0740"));
+    view->panel.traffic->oldest = 0;
     resize(WIDTH, 320);
     turn_wheel(see("BUS")->middle, -20);
     see("0.0660");

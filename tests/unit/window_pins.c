@@ -65,6 +65,11 @@ START_TEST(each_pin_has_its_net_its_direction_and_its_level_or_duty)
     ck_assert(!net_named("W")->taps && !find_text("PB4"));
     press(SDLK_p);
     ck_assert_str_eq(pin_row("PB4"), rows[4][1]);
+    uint64_t jumps = session->control.jumps;
+    redraw();
+    ck_assert_uint_eq(session->control.jumps, jumps); /* one replay was enough */
+    struct attachment attachment = session->attachments.items[--session->attachments.count];
+    ck_assert(attachment.close(attachment.context, NULL) && !net_named("W")->taps);
     screen_close();
 }
 END_TEST
@@ -157,6 +162,7 @@ START_TEST(m_chooses_whose_pins_and_text_are_shown_and_r_resets_them_all)
     send("mine");
     command("mcu.write", "'mcu': 'other', 'symbol': 'DDRB', 'data': [1]");
     see("mine");
+    ck_assert_str_eq(lit_buttons(), "Pins|Serial|Panel");
     click(see("Next")->middle);
     ck_assert_str_eq(line_from(see("PINS"), PINS_WIDTH), "PINS|other|Next|atmega328p at 16 MHz");
     ck_assert_str_eq(pin_row("PB0"), "PB0|out|low");
@@ -281,6 +287,8 @@ START_TEST(a_board_without_rxd_takes_no_typing)
     press(SDLK_TAB);
     type("t");
     ck_assert_str_eq(line_from(see("SERIAL"), WIDTH - 280), "SERIAL");
+    SDL_Rect inside = inset(text_box(), 3, 3);
+    ck_assert_int_eq(extent_of(outline, (SDL_Rect){inside.x, inside.y + 3, 40, 40}).w, 0); /* no caret */
     type("tp");
     see("This board has no display; P shows its pins");
     screen_close();

@@ -109,6 +109,13 @@ void queue_mouse(SDL_EventType type, Uint8 button, SDL_Point at)
                                           : &(SDL_Event){.button = {type, .button = button, .x = x, .y = y}});
 }
 
+void queue_drop(const char *path)
+{
+    static SDL_Event event; /* whose receiver frees the path */
+    event.drop = (SDL_DropEvent){SDL_DROPFILE, .file = SDL_strdup(path)};
+    SDL_PushEvent(&event);
+}
+
 static void queue_stroke(SDL_Keycode key, Uint16 modifiers)
 {
     queue_key(key, modifiers, true, false);
@@ -216,6 +223,16 @@ const char *texts_in(SDL_Rect box)
 const char *line_from(const struct shown_text *text, int right)
 {
     return texts_in((SDL_Rect){text->box.x, text->middle.y - 3, right - text->box.x, 7});
+}
+
+const char *lit_buttons(void)
+{
+    static char joined[256];
+    *joined = '\0';
+    for (size_t i = 0; i < text_count; i++)
+        if (texts[i].colour == rgb_of(backdrop))
+            text_append(joined, sizeof joined, *joined ? "|%s" : "%s", texts[i].text);
+    return joined;
 }
 
 /* A pane that scrolls may have a line that is partly hidden, so only texts on one line are compared. */

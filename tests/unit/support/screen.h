@@ -20,9 +20,10 @@ void screen_close(void);
 void redraw(void);
 void resize(int width, int height);
 
-/* These two only queue their event. */
+/* These three only queue their event. */
 void queue_key(SDL_Keycode key, Uint16 modifiers, bool is_down, bool repeats);
 void queue_mouse(SDL_EventType type, Uint8 button, SDL_Point at);
+void queue_drop(const char *path);
 void press_times(SDL_Keycode key, int times);
 void press_with(SDL_Keycode key, Uint16 modifiers);
 void press(SDL_Keycode key);
@@ -51,6 +52,8 @@ void miss(const char *glob);
 const char *texts_in(SDL_Rect box);
 /* Those on the line of `text`, from it to `right`. */
 const char *line_from(const struct shown_text *text, int right);
+/* The labels of the buttons that are lit. */
+const char *lit_buttons(void);
 /* Fails if texts overlap, or leave the window. */
 void check_tidiness(void);
 
