@@ -50,12 +50,14 @@ json_t *machine_settings(const struct machine *machine)
 
 bool machine_flush(struct machine *machine, struct error *error)
 {
+    struct error later;
+    bool flushed = true;
     for (size_t i = 0; i < machine->parts.count; i++) {
         const struct part *part = &machine->parts.items[i];
-        if (part->kind->flush && !part->kind->flush(part->state, error))
-            return false;
+        if (part->kind->flush && !part->kind->flush(part->state, flushed ? error : &later))
+            flushed = false;
     }
-    return true;
+    return flushed;
 }
 
 static bool matches(struct suggestion *wanted, const char *name)

@@ -101,7 +101,8 @@ void machine_destroy(struct machine *machine);
 void machine_run(struct machine *machine, ps_t until);
 /* The values of the board's options, by name. The caller owns them. */
 json_t *machine_settings(const struct machine *machine);
-/* Lets parts write the files that they keep. */
+/* Lets parts write the files that they keep. One that fails does not stop the others; the error is the first.
+ */
 bool machine_flush(struct machine *machine, struct error *error);
 
 static inline ps_t machine_now(const struct machine *machine)
