@@ -87,6 +87,14 @@ static const char *named_compiler(Elf *elf, const struct buffer *file, struct ar
     return *names ? arena_print(arena, "%s", names) : NULL;
 }
 
+static struct short_text architecture_name(unsigned architecture)
+{
+    enum { AVRTINY = 100 };
+    return architecture == AVRTINY
+               ? text_format("avrtiny")
+               : text_format("avr%s%u", architecture > AVRTINY ? "xmega" : "", architecture % AVRTINY);
+}
+
 static bool check_device(const struct image_target *target, Elf *elf, const struct buffer *file,
                          const GElf_Ehdr *header, struct error *error)
 {
@@ -97,8 +105,8 @@ static bool check_device(const struct image_target *target, Elf *elf, const stru
                (target->runs_code_for && target->runs_code_for(target, device)) ||
                fail(error, "built for the %.40s, but this MCU is an %s", device, target->name);
     if (architecture && !memchr(target->architectures, (int)architecture, sizeof target->architectures))
-        return fail(error, "built for another chip: its code is for %s%u, which the %s does not run",
-                    architecture > 100 ? "avrxmega" : "avr", architecture % 100, target->name);
+        return fail(error, "built for another chip: its code is for %s, which the %s does not run",
+                    architecture_name(architecture).text, target->name);
     return true;
 }
 

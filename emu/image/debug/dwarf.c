@@ -223,14 +223,14 @@ static int compare_classes(const void *left, const void *right)
     return a->depth != b->depth ? a->depth - b->depth : strcmp(a->name, b->name);
 }
 
-/* These share a name. Scopes are not read, so definitions of two sizes leave it unknown which is meant. */
+/* These share a name. Scopes are not read, so definitions that differ leave it unknown which is meant. */
 static void alias_declarations(struct dwarf_entry *const *classes, size_t count)
 {
     const struct dwarf_entry *definition = NULL;
     for (size_t i = 0; i < count; i++) {
         if (classes[i]->is_declaration)
             continue;
-        if (definition && definition->size != classes[i]->size)
+        if (definition && (definition->size != classes[i]->size || definition->layout != classes[i]->layout))
             return;
         definition = classes[i];
     }
@@ -240,11 +240,30 @@ static void alias_declarations(struct dwarf_entry *const *classes, size_t count)
                                                .type = definition->offset};
 }
 
+static void hash_layouts(struct debug_info *debug)
+{
+    enum { DEEPEST = 32, FNV_PRIME = 16777619 };
+    struct dwarf_entry *latest[DEEPEST] = {0}; /* at each depth */
+    for (size_t i = 0; i < debug->entries.count; i++) {
+        struct dwarf_entry *entry = &debug->entries.items[i];
+        if (entry->depth >= DEEPEST)
+            continue;
+        latest[entry->depth] = entry;
+        struct dwarf_entry *parent = entry->depth ? latest[entry->depth - 1] : NULL;
+        if (!parent || entry->tag != TAG_MEMBER || !entry->has_location || !entry->name)
+            continue;
+        for (const char *letter = entry->name; *letter; letter++)
+            parent->layout = (parent->layout ^ (uint8_t)*letter) * FNV_PRIME;
+        parent->layout ^= entry->location;
+    }
+}
+
 /* A class with virtual functions is described only in the unit that has its table, and just named in others.
  */
 static void complete_classes(struct debug_info *debug)
 {
     LIST_OF(struct dwarf_entry *) classes = {0};
+    hash_layouts(debug);
     for (size_t i = 0; i < debug->entries.count; i++)
         if (dwarf_has_members(&debug->entries.items[i]) && debug->entries.items[i].name)
             *LIST_PUSH(classes) = &debug->entries.items[i];

@@ -112,25 +112,31 @@ static void enter_member(struct walk *walk, const struct dwarf_entry *member, ui
             (struct place){place->address, (member->bit_count + 7) / 8, false, bit % 8, member->bit_count};
 }
 
+/* Whether the child has a fixed place in an object of the type. A static member or a virtual base has none.
+ */
+static bool is_inside(const struct dwarf_entry *type, const struct dwarf_entry *child)
+{
+    return (child->tag == TAG_MEMBER || child->tag == TAG_INHERITANCE) &&
+           (child->has_location || type->tag == TAG_UNION);
+}
+
 /* Also looks in base classes and in members that have no name. */
 static bool take_member(struct walk *walk, const struct dwarf_entry *type, uint32_t offset, unsigned depth,
                         struct suggestion *name)
 {
     for (const struct dwarf_entry *child = type;
          type && depth < DEEPEST && (child = next_child(walk, type, child));) {
-        if (child->tag != TAG_MEMBER && child->tag != TAG_INHERITANCE)
+        if (!is_inside(type, child) || !child->name)
             continue;
-        if (child->name && strcmp(child->name, name->wanted) == 0 &&
-            (child->has_location || type->tag == TAG_UNION)) {
+        if (strcmp(child->name, name->wanted) == 0) {
             enter_member(walk, child, offset + child->location);
             return true;
         }
-        if (child->name)
-            suggestion_offer(name, child->name);
+        suggestion_offer(name, child->name);
     }
     for (const struct dwarf_entry *child = type;
          type && depth < DEEPEST && (child = next_child(walk, type, child));)
-        if ((child->tag == TAG_MEMBER || child->tag == TAG_INHERITANCE) && !child->name &&
+        if (is_inside(type, child) && !child->name &&
             take_member(walk, type_of(walk, child), offset + child->location, depth + 1, name))
             return true;
     return false;
@@ -197,8 +203,7 @@ static void narrow_to_member(struct walk *walk, const struct dwarf_entry *type, 
     scalar->size = 0;
     for (const struct dwarf_entry *child = type; (child = next_child(walk, type, child));) {
         struct scalar member = whole;
-        bool is_placed = child->has_location || type->tag == TAG_UNION;
-        if ((child->tag != TAG_MEMBER && child->tag != TAG_INHERITANCE) || !is_placed || child->bit_count)
+        if (!is_inside(type, child) || child->bit_count)
             continue;
         member.address += child->location;
         member.size = size_of(walk, type_of(walk, child), 0);

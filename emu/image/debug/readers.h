@@ -70,6 +70,7 @@ struct dwarf_entry {
     uint32_t location; /* a variable's address, or a member's offset */
     bool has_location, counts_bits_from_top, is_declaration;
     uint32_t bit_offset, bit_count;
+    uint32_t layout; /* of a class: a hash of its members' names and offsets */
 };
 
 enum dwarf_tag {
