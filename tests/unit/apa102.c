@@ -95,6 +95,20 @@ START_TEST(the_order_and_the_fold_decide_where_a_byte_goes)
         ck_assert_double_eq(duties[i], i == 3 * 3 + 1);
 }
 
+START_TEST(bits_past_the_last_led_are_dropped_and_late_data_is_reported)
+{
+    wire((struct strip){1, 1, .order = "BGR"});
+    shift(0, 32);
+    shift(0xFF000000, 32);
+    shift(0xFFFFFFFF, 32);
+    ck_assert(lit_count() == 0 && chain.lamps.light.refreshes == 1 && !diagnostic_count(NULL));
+    hold(di, false, 0);
+    hold(ci, true, MICROSECOND);
+    ck_assert_str_eq(sim->diagnostics.list.items[0].message,
+                     "strip: DI changes in the same instant as its clock rises; the old level is taken");
+}
+
 SUITE(apa102, each_led_shows_its_colours_times_its_brightness,
       each_led_lags_half_a_clock_behind_the_one_before, a_start_needs_all_its_zeros,
-      the_order_and_the_fold_decide_where_a_byte_goes)
+      the_order_and_the_fold_decide_where_a_byte_goes,
+      bits_past_the_last_led_are_dropped_and_late_data_is_reported)

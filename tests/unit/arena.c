@@ -87,5 +87,17 @@ START_TEST(a_borrowed_block_is_used_again_as_zeros)
     ck_assert(is_filled(first, 64, 0));
 }
 
+START_TEST(allocations_are_aligned_and_printed_text_keeps_its_end)
+{
+    struct arena arena = {0};
+    const char *text = arena_print(&arena, "%016d", 7);
+    for (size_t size = 1; size < 40; size++)
+        ck_assert_uint_eq((uintptr_t)memset(arena_allocate(&arena, size, 1), 1, size) % _Alignof(max_align_t),
+                          0);
+    ck_assert_str_eq(text, "0000000000000007");
+    arena_free(&arena);
+    ck_assert(!arena.first && !arena.current);
+}
+
 SUITE(arena, copies_come_back_in_any_order_and_leave_nothing_behind, a_copy_pays_only_for_what_changed,
-      a_borrowed_block_is_used_again_as_zeros)
+      a_borrowed_block_is_used_again_as_zeros, allocations_are_aligned_and_printed_text_keeps_its_end)

@@ -87,5 +87,35 @@ START_TEST(bounce_ends_in_time_and_follows_its_seed)
     }
 }
 
+START_TEST(an_output_passes_high_too_but_a_pull_does_not_pass)
+{
+    struct pin *a = new_line("A", DRIVE_PULL_LOW), *b = new_line("B", DRIVE_PULL_LOW);
+    new_contact((struct contact_config){a->net, b->net, .closed = true});
+    pin_drive(a, DRIVE_SERIES_HIGH);
+    ck_assert_int_eq(b->net->state, NET_LOW);
+    pin_drive(a, DRIVE_PULL_LOW);
+    pin_drive(a, DRIVE_HIGH);
+    ck_assert_int_eq(b->net->state, NET_HIGH);
+}
+
+/* A seed must give the pattern that it gave in a user's baseline. These are SplitMix64's first numbers from
+ * 0. */
+START_TEST(each_spell_is_drawn_from_a_fiftieth_to_a_fifth_of_the_bounce)
+{
+    static const uint64_t draws[] = {0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F};
+    struct pin *line = new_line("A", DRIVE_PULL_HIGH);
+    struct contact *contact = new_contact((struct contact_config){line->net, .bounce = SECOND});
+    for (size_t i = 0; i < COUNT_OF(draws); i++) {
+        contact_set(contact, true); /* after the first time, that is no move */
+        pass_time((ps_t)(SECOND * (0.02 + 0.18 * (double)draws[i] * 0x1p-64)));
+        ck_assert_int_eq(line->net->level, i % 2);
+        pass_time(1);
+        ck_assert_int_eq(line->net->level, !(i % 2));
+    }
+    contact_set(contact, false); /* in mid-rebound */
+    ck_assert(line->net->level);
+}
+
 SUITE(contact, it_shorts_its_net_to_either_rail, in_a_matrix_it_passes_an_output_either_way,
-      bounce_ends_in_time_and_follows_its_seed)
+      bounce_ends_in_time_and_follows_its_seed, an_output_passes_high_too_but_a_pull_does_not_pass,
+      each_spell_is_drawn_from_a_fiftieth_to_a_fifth_of_the_bounce)

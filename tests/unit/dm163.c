@@ -217,9 +217,28 @@ START_TEST(an_open_reset_pin_is_pulled_up)
     expect_outputs(0, &values);
 }
 
+START_TEST(a_latch_starts_the_count_again_and_in_reset_is_not_reported)
+{
+    wire();
+    pass_time(STEP);
+    ck_assert_int_eq(nets[0].sout->state, NET_LOW);
+    hold(rst, false, STEP);
+    pulse(dck);
+    pulse(lat);
+    pulse(dck);
+    hold(rst, true, STEP);
+    pulse(dck);
+    pulse(lat);
+    show(&dark);
+    ck_assert_uint_eq(diagnostic_count(NULL), 1);
+    ck_assert_str_eq(sim->diagnostics.list.items[0].message,
+                     "driver: bank 0 was latched after 2 bits; it takes 144 for each chip");
+}
+
 SUITE(dm163, each_limit_of_the_datasheet_warns_just_beyond_it, an_open_reset_pin_is_pulled_up,
       an_output_passes_the_product_of_its_banks_once_lat_falls, the_extremes_are_one_step_and_98_percent,
       each_bank_stays_while_the_other_shifts_and_leaves_by_sout,
       reset_and_enable_blank_the_outputs_and_keep_the_data, two_chips_chain_in_both_banks,
       part_of_a_bank_is_reported_unless_a_reset_follows_it,
-      a_change_in_the_instant_of_the_clock_comes_too_late)
+      a_change_in_the_instant_of_the_clock_comes_too_late,
+      a_latch_starts_the_count_again_and_in_reset_is_not_reported)

@@ -205,6 +205,162 @@ START_TEST(a_counted_read_takes_its_length_from_the_slave)
     ck_assert_mem_eq(bytes, "\3abc", 4);
 }
 
+/* At 100 kHz a transfer has its START at 5 us, clock n falls at 10 + 10 n us and rises 5 us later, and the
+ * STOP takes one more clock. The test itself plays the slave or the other master, by these moves. */
+struct move {
+    unsigned microseconds;
+    struct pin **line;
+    bool low;
+};
+
+static ps_t ended_at;
+
+static void note_end(void *context)
+{
+    ended_at = sim->now;
+}
+
+static void run_against(struct i2c_transfer *transfer, const struct move *moves)
+{
+    ps_t start = sim->now;
+    scl = new_line("SCL", DRIVE_NONE);
+    sda = new_line("SDA", DRIVE_NONE);
+    i2c_master_init(&master, "host", scl->net, sda->net);
+    i2c_master_submit(&master, transfer);
+    for (; moves->line; moves++) {
+        pass_time(start + moves->microseconds * MICROSECOND - sim->now);
+        pin_drive(*moves->line, drive_open_drain(!moves->low));
+    }
+    pass_time(10 * MILLISECOND);
+    ended_at -= start;
+    ck_assert(master.scl.drive == DRIVE_NONE && master.sda.drive == DRIVE_NONE);
+}
+
+START_TEST(it_shares_the_bus_and_gives_up_on_one_that_is_stuck)
+{
+    static const struct {
+        struct move moves[5];
+        enum i2c_outcome outcome;
+        unsigned ends_us, stretched_us;
+    } rows[] = {
+        {{{0}}, I2C_ADDRESS_NACK, 110},
+        {{{2, &sda, true}, {50, &sda}}, I2C_ADDRESS_NACK, 50 + 110}, /* another's STOP */
+        {{{2, &scl, true}, {50, &scl}}, I2C_ADDRESS_NACK, 50 + 110},
+        {{{1, &sda, true}, {2, &scl, true}, {3, &sda}, {4, &scl}},
+         I2C_ADDRESS_NACK,
+         4 + 1000 + 105}, /* no STOP */
+        {{{2, &scl, true}}, I2C_TIMEOUT, 2000},
+        {{{2, &sda, true}}, I2C_TIMEOUT, 2000},
+        {{{12, &scl, true}}, I2C_TIMEOUT, 15 + 2000, 2000},
+        {{{7, &scl, true}, {8, &scl}}, I2C_ADDRESS_NACK, 107}, /* another's high time is shorter */
+        {{{17, &scl, true}, {18, &scl}}, I2C_ADDRESS_NACK, 107},
+        {{{107, &scl, true}, {108, &scl}}, I2C_ADDRESS_NACK, 110},
+        {{{11, &sda, true}}, I2C_ARBITRATION_LOST, 30}, /* at the address's first 1 */
+        {{{91, &sda, true}, {101, &sda}}, I2C_DONE, 110},
+        {{{91, &sda, true}, {191, &sda}}, I2C_DONE, 200}, /* the tenth try at a STOP is the last */
+        {{{91, &sda, true}}, I2C_TIMEOUT, 200},
+    };
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        struct i2c_transfer transfer = {&(struct i2c_message){ADDRESS}, 1, 100000, 2 * MILLISECOND,
+                                        .done = note_end};
+        run_against(&transfer, rows[i].moves);
+        ck_assert_msg(transfer.outcome == rows[i].outcome && ended_at == rows[i].ends_us * MICROSECOND &&
+                          transfer.stretched == rows[i].stretched_us * MICROSECOND,
+                      "row %zu: outcome %d at %s", i, transfer.outcome, duration_format(ended_at).text);
+    }
+    ck_assert_uint_eq(diagnostic_count(NULL), 0);
+}
+
+START_TEST(a_master_that_ignores_stretching_goes_on_and_says_so)
+{
+    struct i2c_transfer transfer = {&(struct i2c_message){ADDRESS}, 1, 100000, SECOND, true, note_end};
+    run_against(&transfer, (struct move[]){{21, &scl, true}, {22, &sda, true}, {31, &sda}, {32, &scl}, {0}});
+    ck_assert(transfer.outcome == I2C_ADDRESS_NACK && ended_at == 110 * MICROSECOND);
+    ck_assert_uint_eq(diagnostic_count("stretch-ignored"), 1);
+    ck_assert_str_eq(
+        sim->diagnostics.list.items[0].message,
+        "a slave holds SCL low in byte 0 of a message to 0x2a, and the master goes on regardless");
+}
+
+START_TEST(past_its_limit_a_transfer_ends_with_the_next_byte)
+{
+    /* The data bytes begin at 100, 190 and 280 us; and after a repeated START, one more at 475. */
+    static const struct {
+        ps_t limit;
+        size_t message, length;
+        enum i2c_outcome outcome;
+    } rows[] = {{1, 0, 1, I2C_TOO_LONG},
+                {190 * MICROSECOND - 1, 0, 2, I2C_TOO_LONG},
+                {190 * MICROSECOND, 0, 3, I2C_TOO_LONG},
+                {575 * MICROSECOND - 1, 1, 3, I2C_TOO_LONG},
+                {575 * MICROSECOND, 1, 3, I2C_DONE}};
+    wire();
+    slave.limits = table;
+    slave.hz = 100000;
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        struct i2c_message messages[] = {{ADDRESS, false, 3, (uint8_t[3]){0}},
+                                         {ADDRESS, false, 1, (uint8_t[1]){0}}};
+        struct i2c_transfer transfer = {
+            messages, 2, 100000, SECOND, .done = stop_run, .limit = rows[i].limit};
+        i2c_master_submit(&master, &transfer);
+        sim_run(sim, sim->now + SECOND);
+        ck_assert_msg(transfer.outcome == rows[i].outcome && transfer.message == rows[i].message &&
+                          messages[0].length == rows[i].length,
+                      "row %zu", i);
+    }
+}
+
+static void add_up(void *total, ps_t length)
+{
+    *(ps_t *)total += length + 1;
+}
+
+START_TEST(transfers_wait_their_turn_and_a_forgotten_one_still_runs)
+{
+    uint8_t bytes[][2] = {{1, 2}, {3}, {0}};
+    struct i2c_message messages[] = {
+        {ADDRESS, false, 2, bytes[0]}, {ADDRESS, false, 1, bytes[1]}, {ADDRESS, true, 2, bytes[2]}};
+    struct i2c_transfer transfers[3];
+    ps_t heard = 0;
+    wire();
+    slave.limits = table;
+    slave.hz = 100000;
+    slave.stretch = 6 * MICROSECOND;
+    master.listeners = &(struct stretch_listener){add_up, &heard};
+    for (size_t i = 0; i < COUNT_OF(transfers); i++) {
+        transfers[i] = (struct i2c_transfer){&messages[i], 1, 100000, SECOND, .done = note_end};
+        i2c_master_submit(&master, &transfers[i]);
+    }
+    i2c_master_forget(&master, &transfers[1]);
+    i2c_master_forget(&master, &transfers[1]);
+    bytes[1][0] = 9;
+    pass_time(MILLISECOND);
+    ck_assert(transfers[0].byte == 2 && transfers[1].byte == 0 && bytes[2][0] == 3 && bytes[2][1] == 2);
+    /* Eight bytes and three STOPs. The slave holds the clock 1 us after each byte but the last. */
+    ck_assert_uint_eq(heard, 8 * 9 + 3 + 7 * MICROSECOND);
+    ck_assert_ptr_null(master.awaited);
+}
+
+START_TEST(a_block_may_have_32_bytes_and_a_longer_count_reads_none)
+{
+    static const uint8_t counts[][2] = {{0, 1}, {32, 33}, {33, 1}};
+    wire();
+    for (size_t i = 0; i < COUNT_OF(counts); i++) {
+        uint8_t bytes[1 + I2C_LONGEST_BLOCK], after;
+        struct i2c_message messages[] = {{ADDRESS, true, 1, bytes, .counted = true},
+                                         {ADDRESS, true, 1, &after}};
+        memset(slave.memory, 5, sizeof slave.memory);
+        slave.memory[0] = counts[i][0];
+        ck_assert_int_eq(run(messages, 2, 400000).outcome, I2C_DONE);
+        ck_assert(messages[0].length == counts[i][1] && after == counts[i][0]);
+        ck_assert_mem_eq(bytes, slave.memory, counts[i][1]);
+    }
+}
+
 SUITE(i2c_master, bytes_go_both_ways_inside_the_timing_table_at_any_rate,
       a_byte_takes_nine_clocks_and_a_stretch_adds_its_excess, refusals_are_told_apart_and_end_with_a_stop,
-      after_a_timeout_the_next_transfer_clears_the_bus, a_counted_read_takes_its_length_from_the_slave)
+      after_a_timeout_the_next_transfer_clears_the_bus, a_counted_read_takes_its_length_from_the_slave,
+      it_shares_the_bus_and_gives_up_on_one_that_is_stuck,
+      a_master_that_ignores_stretching_goes_on_and_says_so, past_its_limit_a_transfer_ends_with_the_next_byte,
+      transfers_wait_their_turn_and_a_forgotten_one_still_runs,
+      a_block_may_have_32_bytes_and_a_longer_count_reads_none)

@@ -74,6 +74,30 @@ START_TEST(a_contact_bounces_between_old_and_new_and_settles_in_time)
     ck_assert(volts(keypad) == 1 && !event_queued(&keypad->bounce.spell));
 }
 
+START_TEST(the_keys_have_their_measured_voltages_and_noise_changes_every_10_us)
+{
+    static const double measured[] = {1.08, 1.35, 1.61, 1.86, 2.14, 2.41, 2.69, 2.94,
+                                      3.18, 3.45, 3.73, 3.98, 4.22, 4.49, 4.75, 5};
+    struct keypad *keypad = add_keypad((struct keypad_config){5, .bounce = MILLISECOND});
+    for (unsigned key = 1; key <= KEYPAD_KEYS; key++) {
+        keypad_press(keypad, key);
+        pass_time(MILLISECOND);
+        keypad_press(keypad, key);
+        ck_assert(volts(keypad) == measured[key - 1] && !event_queued(&keypad->bounce.spell));
+    }
+    struct keypad *noisy = add_keypad((struct keypad_config){5, 0.1}), *full = add_keypad(noisy->config);
+    keypad_set_volts(noisy, 2);
+    keypad_set_volts(full, 5);
+    for (unsigned i = 0; i < 10; i++) {
+        double before = volts(noisy);
+        pass_time(10 * MICROSECOND - 1);
+        ck_assert_double_eq(volts(noisy), before);
+        pass_time(1);
+        ck_assert(volts(noisy) != before && volts(full) <= 5);
+    }
+}
+
 SUITE(keypad, each_key_gives_a_voltage_that_the_boards_formula_reads_as_that_key,
       noise_fills_its_range_stays_inside_the_supply_and_follows_the_seed,
-      a_contact_bounces_between_old_and_new_and_settles_in_time)
+      a_contact_bounces_between_old_and_new_and_settles_in_time,
+      the_keys_have_their_measured_voltages_and_noise_changes_every_10_us)

@@ -41,5 +41,18 @@ START_TEST(each_colour_has_its_own_cathode_and_its_drivers_share)
     ck_assert(duties[0] == 1 && duties[1] == 0 && duties[2] == 0.25);
 }
 
+START_TEST(a_new_share_dims_a_lit_led_and_is_no_new_picture)
+{
+    struct pin *anode = new_line("A", DRIVE_HIGH), *cathode = new_line("K", DRIVE_LOW);
+    led_init(&led, sim, 1, &(struct led_ends){anode->net, cathode->net});
+    ck_assert_double_eq(duties_of(&led.lamps.light)[0], 1);
+    net_set_share(cathode->net, NET_FULL_SHARE / 4);
+    net_set_share(anode->net, NET_FULL_SHARE / 2);
+    ck_assert_double_eq(duties_of(&led.lamps.light)[0], 0.125);
+    pin_drive(anode, DRIVE_LOW);
+    pin_drive(cathode, DRIVE_HIGH);
+    ck_assert_uint_eq(led.lamps.light.refreshes, 1);
+}
+
 SUITE(led, it_lights_only_from_a_high_anode_to_a_low_cathode, pwm_gives_its_duty_and_its_rate,
-      each_colour_has_its_own_cathode_and_its_drivers_share)
+      each_colour_has_its_own_cathode_and_its_drivers_share, a_new_share_dims_a_lit_led_and_is_no_new_picture)

@@ -135,7 +135,44 @@ START_TEST(two_chips_chain)
     ck_assert_uint_eq(diagnostic_count(NULL), 0);
 }
 
+START_TEST(detection_needs_a_whole_microsecond_of_oe_and_sees_only_lit_leds)
+{
+    wire();
+    chip.open_leds = 0x000003;
+    send(0x000006, 24, 2);
+    for (ps_t short_by = 0; short_by < 2; short_by++) {
+        hold(oe[2], true, 0);
+        send(0, 11, 11);
+        hold(oe[2], false, MICROSECOND - STEP - short_by);
+        send(0, 1, 0);
+        ck_assert_uint_eq(send(0x000006, 24, 2), 0xFFFFFF ^ 0x000002);
+        ck_assert_uint_eq(diagnostic_count(NULL), short_by);
+    }
+    pin_drive(oe[0], DRIVE_NONE);
+    ck_assert_uint_eq(sinking(), 0);
+}
+
+START_TEST(le_that_moves_with_the_clock_is_too_late_and_alone_it_does_nothing)
+{
+    wire();
+    ck_assert_int_eq(nets.sdo->state, NET_LOW);
+    send(0, 24, 4); /* a configuration of 0 is what it has anyway */
+    send(0xFFFFFF, 22, 0);
+    hold(le, true, 0);
+    hold(clk, true, STEP);
+    hold(clk, false, STEP);
+    hold(le, false, STEP);
+    ck_assert_uint_eq(sinking(), 0);
+    send(1, 1, 1);
+    ck_assert_uint_eq(sinking(), 0xFFFFFF);
+    ck_assert_uint_eq(diagnostic_count(NULL), 1);
+    ck_assert_str_eq(sim->diagnostics.list.items[0].message,
+                     "driver: LE changes in the same instant as CLK rises; the old level is taken");
+}
+
 SUITE(led2472g, the_nth_bit_sent_reaches_output_n_only_when_latched,
       each_enable_blanks_its_colour_and_the_latch_is_kept,
       configuration_and_gain_read_back_and_leave_the_outputs_alone,
-      detection_finds_the_faults_that_its_key_names, misuse_is_reported, two_chips_chain)
+      detection_finds_the_faults_that_its_key_names, misuse_is_reported, two_chips_chain,
+      detection_needs_a_whole_microsecond_of_oe_and_sees_only_lit_leds,
+      le_that_moves_with_the_clock_is_too_late_and_alone_it_does_nothing)

@@ -51,5 +51,20 @@ START_TEST(a_picture_is_counted_at_the_last_row_and_a_glitch_is_not)
     ck_assert_uint_eq(matrix.light.refresh_period, 3002 * MICROSECOND);
 }
 
+START_TEST(the_last_row_counts_from_5_us_and_lines_may_start_active)
+{
+    light_t total;
+    struct pin *row = new_line("row", DRIVE_LOW), *column = new_line("column", DRIVE_HIGH);
+    matrix_init(&matrix, sim, &(struct matrix_config){1, 1, 1, false, true, &row->net, &column->net});
+    for (ps_t longer = 0; longer < 2; longer++) {
+        hold(row, false, 5 * MICROSECOND - 1 + longer);
+        hold(row, true, MICROSECOND);
+        ck_assert_uint_eq(matrix.light.refreshes, longer);
+    }
+    matrix.light.read(&matrix, &total);
+    ck_assert(total == (light_t)(10 * MICROSECOND - 1) * NET_FULL_SHARE);
+}
+
 SUITE(matrix, each_led_adds_up_the_time_for_which_it_conducts,
-      a_picture_is_counted_at_the_last_row_and_a_glitch_is_not)
+      a_picture_is_counted_at_the_last_row_and_a_glitch_is_not,
+      the_last_row_counts_from_5_us_and_lines_may_start_active)

@@ -152,8 +152,40 @@ START_TEST(a_fast_clock_and_a_missing_register_are_reported)
     ck_assert_uint_eq(diagnostic_count("driver-setup"), 2); /* once from each chip */
 }
 
+START_TEST(a_picture_is_counted_at_the_last_digit_of_the_scan)
+{
+    static const uint16_t words[] = {0x0B02, 0x0100, 0x0200, 0x0400, 0x0000, 0x0E00, 0x0300};
+    wire(false, 0);
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        ck_assert_uint_eq(first.lamps.light.refreshes, 0);
+        send(words[i]);
+    }
+    ck_assert_uint_eq(first.lamps.light.refreshes, 1);
+    ck_assert_str_eq(sim->diagnostics.list.items[0].message,
+                     "first has no register 0xE; were there 16 clocks for each chip?");
+    send(0x0CFE); /* only bit 0 counts */
+    send(0x0FFE);
+    send(0x01FF);
+    ck_assert_uint_eq(row(&first, 0, 0), 0);
+}
+
+START_TEST(load_takes_no_bit_from_a_clock_that_rose_before_or_is_falling)
+{
+    wire(false, 0);
+    shift(0x0C01 >> 1, 15, HALF);
+    hold(din, true, HALF);
+    hold(clk, true, HALF);
+    hold(load, true, HALF);
+    hold(load, false, HALF);
+    hold(clk, false, 0);
+    hold(load, true, HALF);
+    ck_assert(first.shifter == 0x0C01 && !diagnostic_count(NULL));
+}
+
 SUITE(max7219, it_starts_shut_down_with_one_digit_at_the_lowest_intensity,
       duty_is_the_intensity_shared_among_the_scanned_digits,
       code_b_draws_its_sixteen_characters_and_keeps_the_point,
       the_display_test_overrides_everything_and_alters_nothing, load_may_rise_with_the_last_clock,
-      the_picture_is_mirrored_and_then_turned, a_fast_clock_and_a_missing_register_are_reported)
+      the_picture_is_mirrored_and_then_turned, a_fast_clock_and_a_missing_register_are_reported,
+      a_picture_is_counted_at_the_last_digit_of_the_scan,
+      load_takes_no_bit_from_a_clock_that_rose_before_or_is_falling)

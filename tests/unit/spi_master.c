@@ -146,6 +146,43 @@ START_TEST(the_queue_is_bounded_and_wraps_round)
         ck_assert_mem_eq(slave.heard + first, bytes, sizeof bytes);
 }
 
+START_TEST(a_select_may_be_kept_or_left_alone_and_a_delay_comes_before_it_rises)
+{
+    wire();
+    submit((struct spi_transfer){.hz = MHZ, .length = 1, .selection = SPI_SELECT_NONE}, (uint8_t[]){1});
+    submit(
+        (struct spi_transfer){.hz = MHZ, .length = 1, .selection = SPI_SELECT_KEEP, .delay = 2 * MICROSECOND},
+        (uint8_t[]){2});
+    ps_t end =
+        submit((struct spi_transfer){.hz = MHZ, .length = 1, .delay = 5 * MICROSECOND}, (uint8_t[]){3});
+    pass_time(MILLISECOND);
+    ck_assert(slave.bits == 16 && slave.heard[0] == 2 && slave.heard[1] == 3);
+    ck_assert_uint_eq(slave.selected_at, 9500 * NANOSECOND);
+    ck_assert_uint_eq(slave.last_edge_at, 28500 * NANOSECOND);
+    ck_assert(end == 34 * MICROSECOND && slave.deselected_at == end);
+}
+
+START_TEST(a_clip_leaves_its_nets_alone_until_its_first_transfer)
+{
+    for (int is_clip = 0; is_clip < 2; is_clip++) {
+        nets = (struct spi_master_nets){net_create(sim, "SCK"),
+                                        net_create(sim, "MOSI"),
+                                        net_create(sim, "MISO"),
+                                        {net_create(sim, "CS0"), net_create(sim, "CS1")},
+                                        2,
+                                        is_clip};
+        spi_master_init(&master, "host", &nets);
+        ck_assert(nets.sck->state == (is_clip ? NET_FLOATING : NET_LOW) &&
+                  nets.mosi->state == nets.sck->state);
+        ck_assert_int_eq(nets.miso->state, NET_FLOATING);
+        sim_run(sim, submit((struct spi_transfer){.hz = MHZ}, NULL));
+        ck_assert(nets.sck->state == NET_LOW && nets.mosi->state == NET_LOW);
+        ck_assert_int_eq(master.miso.drive, is_clip ? DRIVE_PULL_HIGH : DRIVE_NONE);
+    }
+}
+
 SUITE(spi_master, bytes_go_both_ways_in_every_mode_order_and_rate_and_end_when_foretold,
       only_the_chosen_select_falls_half_a_period_clear_of_the_clock,
-      transfers_keep_their_order_and_wait_for_their_time, the_queue_is_bounded_and_wraps_round)
+      transfers_keep_their_order_and_wait_for_their_time, the_queue_is_bounded_and_wraps_round,
+      a_select_may_be_kept_or_left_alone_and_a_delay_comes_before_it_rises,
+      a_clip_leaves_its_nets_alone_until_its_first_transfer)

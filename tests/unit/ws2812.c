@@ -1,4 +1,5 @@
 #include "parts/ws2812.h"
+#include "base/file.h"
 #include "probe/edges.h"
 #include "support/bench.h"
 #include "support/light.h"
@@ -300,6 +301,61 @@ START_TEST(the_lenient_check_warns_only_of_what_could_decode_wrongly)
         ck_assert_msg(decoding_breaches(cases[i][0], cases[i][1]) == cases[i][2], "case %zu", i);
 }
 
+START_TEST(a_bit_needs_five_whole_ticks)
+{
+    static const unsigned shortest_ns[] = {835, 1040, 800, 725};
+    for (unsigned i = 0; i < 2 * COUNT_OF(shortest_ns); i++) {
+        wire(i / 2, WS2812_SHEET_NONE, 1);
+        pulse(100, shortest_ns[i / 2] - 100 - i % 2);
+        pulse(100, 1000000);
+        ck_assert_uint_eq(diagnostic_count("ws2812-lost-bit"), (i + 1) / 2);
+    }
+}
+
+START_TEST(each_breach_names_its_limit_and_a_stall_the_reset)
+{
+    static const struct {
+        unsigned high_ns, low_ns;
+        const char *start, *end;
+    } rows[] = {
+        {249, 1000, "high pulse of 249 ns", "short: the WS2812B datasheet allows 250 to 550 ns for T0H"},
+        {600, 900, "high pulse of 600 ns", "long: the WS2812B datasheet allows 250 to 550 ns for T0H"},
+        {601, 500, "high pulse of 601 ns", "short: the WS2812B datasheet allows 650 to 950 ns for T1H"},
+        {5001, 500, "high pulse of 5001 ns", "long: the WS2812B datasheet allows 650 to 950 ns for T1H"},
+        {400, 5000, "low gap of 5000 ns", "long: the WS2812B datasheet allows 700 to 1000 ns for T0L"},
+        {800, 5001, "low gap of 5001 ns",
+         "long: the WS2812B datasheet allows 300 to 600 ns for T1L, and a reset needs 50 us"}};
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        struct ws2812 *strip = sim_allocate(sim, 1, sizeof *strip);
+        size_t known = sim->diagnostics.list.count;
+        line = new_line("DIN", DRIVE_LOW);
+        add_chain(strip, line->net, (struct ws2812_config){WS2812_CHIP_V5, WS2812_SHEET_WS2812B, {1}});
+        pulse(rows[i].high_ns, rows[i].low_ns);
+        pulse(400, 0);
+        ck_assert_uint_eq(sim->diagnostics.list.count, known + 1);
+        const char *message = sim->diagnostics.list.items[known].message;
+        ck_assert_msg(strstr(message, rows[i].start) && has_suffix(message, rows[i].end), "%s", message);
+    }
+}
+
+START_TEST(light_adds_up_over_frames_and_each_frame_counts_its_own_leds)
+{
+    light_t totals[3];
+    wire(WS2812_CHIP_WS2812B, WS2812_SHEET_WS2812B, 1);
+    for (uint32_t green = 0xFF; green >= 0x33; green /= 5) {
+        ps_t next = sim->now + MILLISECOND;
+        send(green << 16, nominal);
+        pass_time(next - sim->now);
+    }
+    send(0, nominal);
+    pass_time(MILLISECOND);
+    chain.light.read(&chain, totals);
+    ck_assert(totals[1] == (light_t)1200 * MICROSECOND * NET_FULL_SHARE && chain.white.refreshes == 3);
+    pulse(100, 1000000); /* less than an LED is no picture */
+    expect_first_message("(LED 0, bit 0 of its 24)");
+    ck_assert_uint_eq(chain.light.refreshes, 3);
+}
+
 SUITE(ws2812, white_is_a_fourth_byte_that_is_mixed_in_or_shown_apart,
       the_lenient_check_warns_only_of_what_could_decode_wrongly,
       any_pulses_inside_the_measured_limits_give_exact_pixels,
@@ -308,4 +364,6 @@ SUITE(ws2812, white_is_a_fourth_byte_that_is_mixed_in_or_shown_apart,
       dout_carries_the_surplus_reshaped, a_pulse_too_soon_is_lost_and_one_of_no_width_is_nothing,
       a_serpentine_runs_back_along_every_second_row, every_window_ends_where_its_datasheet_says,
       the_first_bad_pulse_is_reported_and_still_decoded, a_glitch_at_start_up_does_not_hide_a_slow_bit,
-      a_chain_fed_from_its_own_output_comes_to_rest)
+      a_chain_fed_from_its_own_output_comes_to_rest, a_bit_needs_five_whole_ticks,
+      each_breach_names_its_limit_and_a_stall_the_reset,
+      light_adds_up_over_frames_and_each_frame_counts_its_own_leds)
