@@ -124,6 +124,14 @@ class Explore(Case):
             scene = self.scene('local before = snapshot.take().id net.drive("mcu.PB1", 1) wait("9us") ' + going_back)
             self.assertIn("[contention]", self.lumavr("test", scene, "--history", "1s"))
 
+    def test_a_warning_in_the_last_instant_before_going_back_is_not_lost(self):
+        header, warn = 'scene { board = "bare-atmega328p", firmware = "program.elf" } ', 'mcu.write("OSCCAL", { 1 }) '
+        self.compile("int main(void) {}", mcu="atmega328p")
+        before = self.write("before.lua", header + warn + "explore(2, 1, now)")
+        self.assertIn("[unmodelled]", self.lumavr("test", before))
+        inside = self.write("inside.lua", header + f"explore(2, 1, function(delay) if delay == 0 then {warn} end end)")
+        self.assertIn("--trial 1:0us", self.lumavr("test", inside, "--strict", status=3))
+
     def test_a_mistake_and_a_timeout_name_the_trial(self):
         for failure, status in ("missing()", 2), ('wait("1s")', 4):
             scene = self.scene(EXPLORE % f"function(delay) if delay == 125 then {failure} end end", header=', timeout = "2ms"')

@@ -145,6 +145,9 @@ START_TEST(a_board_files_settings_are_checked_by_name_and_type)
         ck_assert(!machine_create(&(struct machine_options){DATA_FOLDER, "b.lua"}, &error));
         assert_has(error.text, cases[i][1]);
     }
+    desk_write("b.lua", "error('no place', 0)");
+    ck_assert(!machine_create(&(struct machine_options){DATA_FOLDER, "b.lua"}, &error));
+    ck_assert_str_eq(error.text, "b.lua:1: no place");
 }
 
 START_TEST(an_ending_has_its_status_and_the_users_line)
@@ -176,7 +179,8 @@ START_TEST(an_ending_has_its_status_and_the_users_line)
     desk_write("in/lib/a.lua", "include('b.lua', ...)");
     desk_write("in/lib/b.lua", "local a, b = ...\n\nassert(false, a + b)");
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        const struct scene *scene = run(cases[i].body);
+        struct scene *scene = run(cases[i].body);
+        scene_abort(scene, STATUS_TIMED_OUT, "too late to matter");
         ck_assert_str_eq(scene->error.text, cases[i].message);
         ck_assert_int_eq(scene->status, cases[i].status);
     }
