@@ -2,7 +2,6 @@
 #include "cli/run.h"
 
 #include "cli/dropped_image.h"
-#include "cli/file_watch.h"
 #include "cli/outputs.h"
 
 static void announce(struct run *run, const char *text)
@@ -44,13 +43,14 @@ void load_dropped_image(void *context, const char *path)
         run->options->firmware.items[i].is_default = true;
     *LIST_PUSH(run->options->firmware) = (struct firmware_choice){mcus_for_image(&run->arena, machine, path),
                                                                   arena_print(&run->arena, "%s", path)};
-    if (!restart(run, path))
+    if (restart(run, path))
+        file_watch_free(&run->sources); /* the old image no longer matters */
+    else
         run->options->firmware.count--;
 }
 
 struct watcher {
     struct run *run;
-    struct file_watch watch;
     size_t scene_files; /* a scene includes more as it runs */
 };
 
@@ -58,7 +58,7 @@ static void add_sources(struct watcher *watcher)
 {
     const struct session *session = watcher->run->session;
     json_t *sources = session_sources(session);
-    file_watch_add_all(&watcher->watch, sources);
+    file_watch_add_all(&watcher->run->sources, sources);
     json_decref(sources);
     watcher->scene_files = session->scene ? json_array_size(session->scene->sandbox.files) : 0;
 }
@@ -69,7 +69,7 @@ static bool look(void *context, const struct poll_set *ready)
     const struct scene *scene = watcher->run->session->scene;
     if (scene && json_array_size(scene->sandbox.files) != watcher->scene_files)
         add_sources(watcher);
-    const char *changed = file_watch_look(&watcher->watch);
+    const char *changed = file_watch_look(&watcher->run->sources);
     if (changed)
         restart(watcher->run, changed);
     return false;
@@ -77,9 +77,7 @@ static bool look(void *context, const struct poll_set *ready)
 
 static bool stop_watching(void *context, struct error *error)
 {
-    struct watcher *watcher = context;
-    file_watch_free(&watcher->watch);
-    free(watcher);
+    free(context);
     return true;
 }
 

@@ -232,6 +232,7 @@ int run_board(struct run *run, const char *dropped)
     pty_destroy(run->pty);
     if (owns_window)
         window_close(run->window);
+    file_watch_free(&run->sources);
     arena_free(&run->arena);
     return status;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/cli.h"
+#include "cli/file_watch.h"
 #include "serve/pty.h"
 #include "serve/socket.h"
 #include "view/window/entry.h"
@@ -16,6 +17,7 @@ struct run {
     struct session *session;
     struct session *successor; /* takes over when the session ends */
     bool reloaded;
+    struct file_watch sources; /* it outlasts a session, so that an edit during a restart counts */
     struct arena arena;
     /* Optional: one more thing to attach to each session. */
     bool (*attach_more)(struct run *run, struct error *error);

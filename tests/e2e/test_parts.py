@@ -1,6 +1,8 @@
 """Parts in Lua and the settings of the others, as their authors meet them: the manual, mistakes, limits and tools."""
 
+import os
 import re
+import subprocess
 
 from support import BUILD, Case, wait_for
 from test_docs import blocks
@@ -163,17 +165,19 @@ class Tools(Case):
         output = self.lumavr("run", "bench.lua", "--headless", "--speed", "max", "--history", "1s", "--scene", "s.lua")
         self.assertIn("".join(f"tick {n}\n" for n in range(1, 6)) + "has\t3\n", output)
 
-    def test_watch_follows_a_part_and_what_it_includes(self):
+    def test_watch_follows_a_part_and_what_it_includes_even_during_a_restart(self):
+        """The second version prints more than a pipe holds, so it is still loading when the third is saved."""
         self.write("_word.lua", "return 'first'")
         self.write("mine.lua", HEADER + "print(include('_word.lua'))")
         self.write("bench.lua", BOARD % "")
-        log = self.folder / ".log"
-        with open(log, "w") as stream:
-            self.start("run", "bench.lua", "--headless", "--watch", "--socket", "board.sock", stdout=stream, stderr=stream)
+        process = self.start("run", "bench.lua", "--headless", "--watch", "--socket", "board.sock",
+                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        os.set_blocking(process.stdout.fileno(), False)
         self.connect().call("time.now")
-        for name, text, shown in ("_word.lua", "return 'second'", "second"), ("mine.lua", HEADER + "print('third')", "third"):
+        for name, text, shown in (("_word.lua", "for i = 1, 40 do print(('second'):rep(1000)) end", b"second"),
+                                  ("mine.lua", HEADER + "print('third')", b"third")):
             self.write(name, text)
-            wait_for(lambda: shown in log.read_text())
+            wait_for(lambda: shown in (process.stdout.read(1 << 16) or b""))
 
     def test_the_examples_are_installed(self):
         self.command("cmake", "--install", BUILD, "--prefix", self.folder / "prefix")
