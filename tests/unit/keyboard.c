@@ -21,11 +21,12 @@ static void note(const char *step, bool result)
 /* The terminal starts as no terminal of this process, which is as if it ran in the background. */
 static void use_terminal(const char *path)
 {
-    struct keyboard keyboard;
+    struct keyboard keyboard = {0};
     setsid();
     dup2(open(path, O_RDWR | O_NOCTTY), STDIN_FILENO);
     note("background", keyboard_open(&keyboard));
     ioctl(STDIN_FILENO, TIOCSCTTY, 0);
+    keyboard_close(&keyboard);
     note("unopened", keyboard_keep(&keyboard));
     note("open", keyboard_open(&keyboard));
     struct termios shell = keyboard.saved;

@@ -156,11 +156,13 @@ START_TEST(stabs_count_from_their_function_and_end_with_it)
         {N_UNDF}, {N_SO, 0, 0x10, "/src/"}, {N_SO, 0, 0x10, "a.c"},
         {N_FUN, 0, 0x10, "f:F1"}, {N_SLINE, 300, 0}, {N_SOL, 0, 0, "b.h"}, {N_SLINE, 4, 2}, {N_FUN, 0, 8},
         {N_FUN, 0, 0x20, "g:F1"}, {N_SLINE, 5, 0},   /* its symbol gives its end */
+        {N_FUN, 0, 0, "discarded:F1"}, {N_SLINE, 9, 0}, {N_SLINE, 9, 2}, {N_FUN, 0, 4},
         {N_FUN, 0, 0x30, "h:F1"}, {N_SLINE, 6, 0}, {N_SO, 0, 0x3A},
         {N_UNDF}, {N_SO, 0, 0, "c.S"}, {N_SLINE, 7, 0x50}, {N_SLINE, 8, 0x52}}; /* only its one instruction is known */
     /* clang-format on */
     enum { OBJECT_STRINGS = 64 };
     forge_begin();
+    forge_symbol("__vectors", 0, 0, STT_NOTYPE, STB_GLOBAL);
     forge_symbol("g", 0x20, 6, STT_FUNC, STB_GLOBAL);
     forge_symbol("label", 0x40, 0, STT_NOTYPE, STB_GLOBAL);
     struct forged_bytes *table = forge_section(".stab"), *strings = forge_section(".stabstr");
