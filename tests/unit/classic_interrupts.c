@@ -346,6 +346,33 @@ START_TEST(the_clamp_spares_enabled_interrupts_and_disabled_inputs)
         }
 }
 
+START_TEST(an_edge_on_its_way_is_lost_with_its_mask)
+{
+    ON_CLASSIC_CHIPS () {
+        set_byte("PCMSK0", 0x02);
+        hold(line_to("PB1"), true, MICROSECOND);
+        SET_BYTES({"PCMSK0", 0}, {"PCMSK0", 0x02});
+        CHECK_NUMBER(cycles_until_change("PCIFR", PCIE0, 9), 0);
+        drive_pin("PB1", false);
+        CHECK_NUMBER(cycles_until_change("PCIFR", PCIE0, 9), 3);
+    }
+}
+
+START_TEST(a_clamped_pin_that_pulses_sets_no_flag)
+{
+    ON_CLASSIC_CHIPS () {
+        SET_BYTES({"PCMSK2", 0x08}, {"EICRA", ISC10});
+        fall_asleep(POWER_DOWN, "nop");
+        hold(line_to("PD3"), true, 9 * MICROSECOND);
+        hold(line_to("PD3"), false, 9 * MICROSECOND);
+        jump_to(0);
+        hold(line_to("PD3"), true, 2 * MICROSECOND);
+        CHECK_NUMBER(byte_of("PCIFR") | byte_of("EIFR"), 0);
+        run_cycles(1);
+        CHECK_NUMBER(byte_of("PCIFR") | byte_of("EIFR"), PCIE2 | INT1);
+    }
+}
+
 SUITE(classic_interrupts, a_flag_and_its_enable_request_one_vector_which_may_clear_the_flag,
       writing_1_or_a_reset_clears_a_flag, each_sleep_mode_has_its_own_wakers,
       each_enable_counts_for_the_warning_of_an_endless_sleep, an_enable_does_not_count_without_its_source,
@@ -353,4 +380,5 @@ SUITE(classic_interrupts, a_flag_and_its_enable_request_one_vector_which_may_cle
       each_sleep_mode_stops_its_own_clocks_until_it_ends,
       each_bit_of_prr_stops_its_own_unit_and_loses_writes_to_it, a_reserved_sleep_mode_is_taken_as_power_down,
       a_low_level_has_no_flag_and_requests_only_while_it_lasts, sbi_clears_one_pin_flag_and_leaves_the_others,
-      the_clamp_spares_enabled_interrupts_and_disabled_inputs)
+      the_clamp_spares_enabled_interrupts_and_disabled_inputs, an_edge_on_its_way_is_lost_with_its_mask,
+      a_clamped_pin_that_pulses_sets_no_flag)

@@ -34,6 +34,9 @@ START_TEST(eempe_lasts_four_cycles_and_the_reserved_mode_writes_nothing)
         set_byte("EECR", EEMPE);
         CHECK_NUMBER(byte_of("EECR"), EEMPE);
         CHECK_NUMBER(cycles_until_change("EECR", EEMPE, 9), 3);
+        set_byte("EECR", EEMPE);
+        reset_chip();
+        CHECK_NUMBER(byte_of("EECR"), 0);
         start_eeprom_write(EEPM1 | EEPM0, 0, 0);
         CHECK_UNMODELLED("the reserved EEPROM programming mode");
         CHECK_NUMBER(byte_of("EECR") & EEPE, 0);

@@ -293,6 +293,91 @@ START_TEST(a_master_that_sends_a_nack_can_lose_arbitration)
     }
 }
 
+START_TEST(a_twi_that_is_turned_off_hears_nothing_and_requests_nothing)
+{
+    ON_CLASSIC_CHIPS () {
+        start_bus();
+        SET_BYTES({"TWAR", OWN}, {"TWCR", LISTEN | TWIE});
+        call(OWN);
+        CHECK_TEXT(requested_vectors(), "TWI");
+        set_byte("TWCR", TWINT | TWEA | TWIE);
+        CHECK_TEXT(requested_vectors(), "");
+        move("PC5", true, half_period);
+        CHECK_NUMBER(call(OWN), false);
+    }
+}
+
+START_TEST(a_start_waits_until_the_bus_has_been_free_for_half_a_period)
+{
+    ON_CLASSIC_CHIPS () {
+        start_bus();
+        set_byte("TWCR", TWEN | TWSTA);
+        run_cycles(5);
+        SET_BYTES({"TWCR", TWEN}, {"TWCR", TWEN | TWSTA});
+        CHECK_NUMBER(cycles_until_change("TWCR", TWINT, 99), 16);
+        start_bus();
+        set_byte("TWCR", TWEN | TWSTA);
+        run_cycles(2);
+        move("PC4", false, 20 * MICROSECOND);
+        move("PC4", true, 0);
+        CHECK_NUMBER(cycles_until_change("TWCR", TWINT, 99), 16);
+    }
+}
+
+static void stop(void)
+{
+    move("PC4", false, half_period);
+    move("PC5", true, half_period);
+    move("PC4", true, half_period);
+}
+
+/* The master sends ones, and the test holds SDA low from the first bit to the seventh. */
+START_TEST(a_lost_arbitration_is_told_once)
+{
+    ON_CLASSIC_CHIPS ()
+        for (unsigned is_called = 0; is_called < 2; is_called++) {
+            start_bus();
+            SET_BYTES({"TWAR", OWN | (is_called ? TWGCE : 0)}, {"TWCR", LISTEN | TWSTA});
+            run_cycles(20);
+            set_byte("TWCR", TWINT | LISTEN);
+            move("PC4", false, 3 * half_period);
+            for (unsigned edge = 0; edge < 2 * 8 + 1 - (is_called ? 0 : 2); edge++)
+                move("PC5", edge % 2, half_period);
+            CHECK_NUMBER(byte_of("TWSR"), is_called ? 0x78 : 0x38);
+            set_byte("TWCR", TWINT | LISTEN);
+            stop();
+            CHECK_NUMBER(byte_of("TWSR"), is_called ? 0xA0 : 0xF8);
+            set_byte("TWCR", TWINT | LISTEN);
+            call(OWN);
+            CHECK_NUMBER(byte_of("TWSR"), 0x60);
+        }
+}
+
+START_TEST(a_slave_that_has_refused_or_slept_through_a_byte_ignores_the_rest)
+{
+    ON_CLASSIC_CHIPS ()
+        for (unsigned sleeps = 0; sleeps < 2; sleeps++) {
+            start_bus();
+            SET_BYTES({"TWAR", OWN}, {"TWCR", LISTEN}, {"SMCR", POWER_DOWN});
+            call(OWN);
+            set_byte("TWCR", TWINT | (sleeps ? LISTEN : TWEN));
+            start_code(sleeps ? "sleep" : "nop");
+            for (unsigned edge = 0; edge < 2 * 9; edge++)
+                move("PC5", edge % 2 == 0, half_period);
+            CHECK_NUMBER(byte_of("TWSR"), sleeps ? 0xF8 : 0x88);
+            if (sleeps)
+                CHECK_DIAGNOSTIC("i2c-lost",
+                                 "mcu went to sleep inside an I2C transfer and misses the rest: only its "
+                                 "address wakes it from this sleep mode, so use idle until the STOP");
+            jump_to(0);
+            set_byte("TWCR", TWINT | LISTEN);
+            for (unsigned edge = 0; edge < 2 * 9; edge++)
+                move("PC5", edge % 2 == 0, half_period);
+            stop();
+            CHECK_NUMBER(byte_of("TWCR"), LISTEN);
+        }
+}
+
 SUITE(classic_spi_twi, the_spi_overrides_its_pins_by_its_role, ss_deposes_a_master_only_as_an_input,
       an_access_to_spdr_clears_only_the_flags_that_were_read,
       turning_the_spi_off_or_a_reset_abandons_its_byte,
@@ -303,4 +388,7 @@ SUITE(classic_spi_twi, the_spi_overrides_its_pins_by_its_role, ss_deposes_a_mast
       a_start_and_a_stop_take_a_period_each_and_a_stop_cannot_be_withdrawn,
       with_twhs_the_low_half_gets_the_odd_cycle,
       a_waiting_master_says_why_after_2_ms_or_after_100_in_a_transfer,
-      a_master_that_sends_a_nack_can_lose_arbitration)
+      a_master_that_sends_a_nack_can_lose_arbitration,
+      a_twi_that_is_turned_off_hears_nothing_and_requests_nothing,
+      a_start_waits_until_the_bus_has_been_free_for_half_a_period, a_lost_arbitration_is_told_once,
+      a_slave_that_has_refused_or_slept_through_a_byte_ignores_the_rest)

@@ -310,6 +310,84 @@ START_TEST(the_crystal_takes_its_pins_from_the_port_and_from_pin_changes)
     }
 }
 
+struct action {
+    const char *name;
+    unsigned value, cycles;
+};
+
+/* Short periods and quick clocks, so that much happens between two writes. */
+static struct action random_action(void)
+{
+    /* clang-format off */
+    static const struct register_value masks[] = {
+        {"TCCR0A", 0xF3}, {"TCCR0B", 0x0B}, {"TCNT0", 0x0F}, {"OCR0A", 0x0F}, {"TIMSK0", 0x07}, {"TIFR0", 0x07},
+        {"TCCR1A", 0xF3}, {"TCCR1B", 0x5B}, {"TCNT1L", 0x0F}, {"TCNT1H", 0}, {"OCR1AL", 0x0F}, {"ICR1L", 0x0F},
+        {"TIMSK1", 0x27}, {"TIFR1", 0x27}, {"TCCR2A", 0xF3}, {"TCCR2B", 0x0B}, {"TCNT2", 0x03}, {"OCR2A", 0x03},
+        {"TIMSK2", 0x07}, {"TIFR2", 0x07}, {"ASSR", AS2}, {"GTCCR", 0x83}, {"GTCCR", 0x03}, {"PINB", 0x01},
+        {"PRR", PRTIM0 | PRTIM1}, {"PRR", 0}, {"ACSR", ACIC | ACBG}, {"ADCSRB", 0x07}};
+    /* clang-format on */
+    const struct register_value *mask = &masks[random_below(COUNT_OF(masks))];
+    return (struct action){mask->name, random_below(256) & mask->value, random_below(1U << random_below(9))};
+}
+
+static unsigned requested_flags(unsigned first_vector)
+{
+    uint64_t requests = mcu_requests(chip) >> first_vector;
+    return (requests & 1 ? OCFA : 0U) | (requests & 2 ? OCFB : 0U) | (requests & 4 ? TOV : 0U);
+}
+
+/* The requests are taken first, since a look brings a timer up to date. */
+static uint64_t look_at_timers(void)
+{
+    enum { TIMER2_COMPA = 7, TIMER1_COMPA = 11, TIMER0_COMPA = 14, FLAGS = OCFA | OCFB | TOV };
+    unsigned requested = requested_flags(TIMER0_COMPA) << 16 | requested_flags(TIMER1_COMPA) << 8 |
+                         requested_flags(TIMER2_COMPA);
+    CHECK_NUMBER(requested, (byte_of("TIFR0") & byte_of("TIMSK0")) << 16 |
+                                (byte_of("TIFR1") & byte_of("TIMSK1") & FLAGS) << 8 |
+                                (byte_of("TIFR2") & byte_of("TIMSK2")));
+    return (uint64_t)word_of("TCNT1L") << 48 | (uint64_t)word_of("ICR1L") << 32 |
+           (uint64_t)byte_of("TCNT0") << 24 | (uint64_t)byte_of("TCNT2") << 16 |
+           (uint64_t)byte_of("TIFR1") << 8 | byte_of("TIFR0");
+}
+
+/* A timer is worked out only when it is touched or has a deadline. */
+START_TEST(requests_come_on_time_and_looking_at_a_timer_changes_nothing)
+{
+    static struct action actions[6000];
+    static uint64_t seen[COUNT_OF(actions)];
+    for (size_t i = 0; i < COUNT_OF(actions); i++)
+        actions[i] = random_action();
+    ON_CHIPS ("atmega328p") {
+        bool looks_often = !chip_board.reference;
+        for (size_t i = 0; i < COUNT_OF(actions); i++) {
+            in_case("write %zu, to %s", i, actions[i].name);
+            set_byte(actions[i].name, actions[i].value);
+            run_cycles(actions[i].cycles);
+            if (looks_often)
+                seen[i] = look_at_timers();
+            else if (i % 8 == 0)
+                CHECK_NUMBER(look_at_timers(), seen[i]);
+        }
+        forget_diagnostics();
+    }
+}
+
+START_TEST(a_flag_on_its_way_is_lost_with_as2_or_a_reset)
+{
+    ON_CHIPS ("atmega328p")
+        for (unsigned bits = 0; bits < 4; bits++) {
+            power_up();
+            SET_BYTES({"TCCR2B", UNDIVIDED}, {"ASSR", AS2});
+            run_until(crystal_edge(1 + bits % 2)); /* in the timer's clock, or in the CPU's */
+            if (bits & 2)
+                reset_chip();
+            SET_BYTES({"ASSR", 0}, {"TCNT2", 254}, {"TCCR2B", UNDIVIDED}, {"OCR2A", 99}, {"OCR2B", 99},
+                      {"ASSR", AS2});
+            run_cycles(300);
+            CHECK_NUMBER(byte_of("TIFR2"), TOV);
+        }
+}
+
 SUITE(classic_timers, a_forced_or_real_match_toggles_clears_or_sets_its_own_pin,
       only_channel_a_toggles_in_pwm_and_only_with_a_variable_top,
       each_mode_has_its_times_for_the_flags_and_for_a_new_compare_value,
@@ -321,4 +399,6 @@ SUITE(classic_timers, a_forced_or_real_match_toggles_clears_or_sets_its_own_pin,
       an_asynchronous_write_takes_two_edges_and_a_flag_one_and_three_cycles,
       a_write_on_its_way_hides_the_matches_that_it_concerns, psrasy_takes_two_edges_of_the_crystal,
       clearing_as2_drops_what_is_on_its_way_and_keeps_the_prescalers_count,
-      the_crystal_takes_its_pins_from_the_port_and_from_pin_changes)
+      the_crystal_takes_its_pins_from_the_port_and_from_pin_changes,
+      requests_come_on_time_and_looking_at_a_timer_changes_nothing,
+      a_flag_on_its_way_is_lost_with_as2_or_a_reset)

@@ -257,6 +257,56 @@ START_TEST(the_console_keeps_the_last_64_kib)
     }
 }
 
+START_TEST(the_requests_follow_the_buffers_as_a_uart_and_as_an_spi_master)
+{
+    ON_CHIPS ("atmega328p")
+        for (unsigned is_spi = 0; is_spi < 2; is_spi++) {
+            unsigned frame = is_spi ? 16 : 10 * BIT;
+            reset_chip();
+            SET_BYTES({"DDRD", 0x10}, {"UCSR0C", is_spi ? UMSEL1 | UMSEL0 : EIGHT_BITS},
+                      {"UCSR0B", TXEN | UDRIE | TXCIE | RXCIE}, {"UDR0", 0});
+            CHECK_TEXT(requested_vectors(), "USART_UDRE");
+            set_byte("UDR0", 0);
+            run_cycles(frame);
+            CHECK_TEXT(requested_vectors(), "");
+            run_cycles(1);
+            CHECK_TEXT(requested_vectors(), "USART_UDRE");
+            run_cycles(frame);
+            CHECK_TEXT(requested_vectors(), "USART_UDRE USART_TX");
+        }
+}
+
+START_TEST(an_spi_master_never_sets_dor)
+{
+    ON_CHIPS ("atmega328p") {
+        SET_BYTES({"DDRD", 0x10}, {"UCSR0C", UMSEL1 | UMSEL0}, {"UCSR0B", TXEN | RXEN | RXCIE});
+        for (unsigned byte = 0; byte < 4; byte++) {
+            set_byte("UDR0", 0);
+            run_cycles(20);
+        }
+        for (unsigned byte = 0; byte < 3; byte++) {
+            CHECK_TEXT(requested_vectors(), "USART_RX");
+            check_frame(RXC, 0);
+        }
+        CHECK_TEXT(requested_vectors(), "");
+    }
+}
+
+START_TEST(a_synchronous_frame_outlasts_a_change_of_xcks_direction)
+{
+    ON_CHIPS ("atmega328p") {
+        SET_BYTES({"DDRD", 0x10}, {"UCSR0C", UMSEL0 | EIGHT_BITS}, {"UBRR0L", 1}, {"UCSR0B", TXEN},
+                  {"UDR0", 0});
+        run_cycles(6);
+        CHECK_TEXT(pads_of('D'), "---1--0-");
+        set_byte("DDRD", 0);
+        CHECK_NUMBER(cycles_until_change("UCSR0A", TXC, 99), 0);
+        set_byte("DDRD", 0x10);
+        CHECK_TEXT(pads_of('D'), "---0--0-");
+        CHECK_NUMBER(cycles_until_change("UCSR0A", TXC, 99), 1 + 8 * 4); /* two of its ten bits had begun */
+    }
+}
+
 SUITE(classic_usart, each_half_takes_its_pin_while_it_is_enabled,
       ubrr_has_twelve_bits_and_only_its_low_byte_restarts_the_prescaler,
       only_writing_1_clears_txc_whatever_else_the_write_changes,
@@ -265,4 +315,6 @@ SUITE(classic_usart, each_half_takes_its_pin_while_it_is_enabled,
       the_three_middle_samples_vote_at_either_speed,
       a_change_of_mode_or_a_reset_ends_the_frames_in_both_directions, a_stopped_usart_hears_nothing,
       mistakes_warn_only_once_they_matter, a_terminal_learns_the_format_of_each_direction,
-      the_backlog_covers_the_longest_frames_of_the_slowest_usart, the_console_keeps_the_last_64_kib)
+      the_backlog_covers_the_longest_frames_of_the_slowest_usart, the_console_keeps_the_last_64_kib,
+      the_requests_follow_the_buffers_as_a_uart_and_as_an_spi_master, an_spi_master_never_sets_dor,
+      a_synchronous_frame_outlasts_a_change_of_xcks_direction)

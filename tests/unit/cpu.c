@@ -235,6 +235,17 @@ START_TEST(the_exit_is_a_cli_and_a_loop_that_follow_the_call_of_main)
         }
 }
 
+START_TEST(jumps_and_lpm_wrap_around_the_flash)
+{
+    ON_CHIPS ("atmega168") {
+        start_code("ldi r30, 0xFF; ldi r31, 0x42; lpm r16, Z+; jmp 0x2006");
+        mcu_poke(chip, 0x2FF, 0x5A);
+        run_cycles(20);
+        CHECK_NUMBER(cpu_register(16) << 16 | cpu_register(31) << 8 | cpu_register(30), 0x5A4300);
+        CHECK_NUMBER(mcu_pc(chip), 12);
+    }
+}
+
 SUITE(cpu, a_register_serves_every_kind_of_access, a_fault_names_its_cause_and_only_the_outside_ends_it,
       a_hold_on_interrupts_ends_with_the_kinds_of_instruction_that_it_names,
       a_reset_clears_sreg_sets_sp_and_lasts_while_anything_holds_it,
@@ -242,4 +253,4 @@ SUITE(cpu, a_register_serves_every_kind_of_access, a_fault_names_its_cause_and_o
       a_seed_always_gives_the_same_bytes_and_only_at_power_on,
       a_second_master_reaches_all_but_the_cpu_and_writes_no_nvm,
       each_bus_is_busy_on_the_edge_of_the_cpus_access,
-      the_exit_is_a_cli_and_a_loop_that_follow_the_call_of_main)
+      the_exit_is_a_cli_and_a_loop_that_follow_the_call_of_main, jumps_and_lpm_wrap_around_the_flash)

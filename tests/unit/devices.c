@@ -156,6 +156,14 @@ START_TEST(a_register_has_several_spellings)
     }
 }
 
+START_TEST(a_misspelt_register_gets_a_suggestion)
+{
+    struct error error;
+    struct suggestion name = {.wanted = "TWAMRR"};
+    ck_assert_ptr_null(device_register(device_find("attiny88", &error), &name));
+    CHECK_TEXT(suggestion_hint(&name), "; did you mean 'TWAMR'?");
+}
+
 START_TEST(a_vector_is_found_by_its_whole_name)
 {
     ON_CHIPS ("attiny88") {
@@ -197,5 +205,5 @@ START_TEST(the_xmega_names_the_registers_that_have_no_model_unless_0_is_written)
 SUITE(devices, each_has_its_memories_signature_fuses_and_features,
       a_device_is_found_in_its_table_or_another_is_suggested,
       code_runs_on_a_sibling_with_like_vectors_and_no_less_memory, a_register_has_several_spellings,
-      a_vector_is_found_by_its_whole_name,
+      a_misspelt_register_gets_a_suggestion, a_vector_is_found_by_its_whole_name,
       the_xmega_names_the_registers_that_have_no_model_unless_0_is_written)

@@ -183,7 +183,7 @@ START_TEST(marks_add_up)
     }
 }
 
-START_TEST(a_debugger_sets_every_register_and_only_a_new_pc_ends_a_sleep)
+START_TEST(a_debugger_sets_every_register_and_may_end_a_sleep)
 {
     ON_CHIPS ("attiny88") {
         set_byte("SMCR", 1);
@@ -196,6 +196,13 @@ START_TEST(a_debugger_sets_every_register_and_only_a_new_pc_ends_a_sleep)
         CHECK_NUMBER(found.r[0] << 16 | found.r[31] << 8 | found.sreg, 0x0102A5);
         CHECK_NUMBER(byte_of("SPH") << 16 | byte_of("SPL") << 8 | byte_of("SREG"), 0x0234A5);
         CHECK_TEXT(mcu_state_name(chip), "sleeping");
+        wanted.sreg = 0;
+        mcu_set_registers(chip, &wanted);
+        mcu_request(chip, 1, true);
+        wanted.sreg = 0x80; /* I */
+        mcu_set_registers(chip, &wanted);
+        run_cycles(20);
+        CHECK_NUMBER(mcu_pc(chip), 2);
         jump_to(0x2000 + 6); /* past the flash */
         CHECK_NUMBER(mcu_pc(chip), 6);
         CHECK_TEXT(mcu_state_name(chip), "running");
@@ -205,4 +212,4 @@ START_TEST(a_debugger_sets_every_register_and_only_a_new_pc_ends_a_sleep)
 SUITE(observers, a_step_tells_its_kind_its_cycles_and_its_access,
       an_interrupt_is_a_step_that_knows_when_it_was_requested, an_instruction_that_faults_is_no_step,
       each_instruction_counts_its_runs_its_cycles_and_its_jumps, marks_add_up,
-      a_debugger_sets_every_register_and_only_a_new_pc_ends_a_sleep)
+      a_debugger_sets_every_register_and_may_end_a_sleep)

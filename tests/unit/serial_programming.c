@@ -117,6 +117,7 @@ START_TEST(it_answers_only_in_reset_and_after_programming_enable)
         ck_assert_uint_eq(exchange(0x50000000), chip ? 0x00500062 : 0x0050006E);
         ck_assert_uint_eq(exchange(0x58080000), 0x00580800U | chips[chip].high_fuse);
         ck_assert_uint_eq(exchange(0x38000000), 0x00380080);
+        exchange(0x30000000); /* which leaves MISO low */
         hold(reset, true, MILLISECOND);
         ck_assert_uint_eq(exchange(0x30000000), 0xFFFFFFFF);
         ck_assert_uint_eq(sck->net->interest, 0);
@@ -289,6 +290,8 @@ START_TEST(rstdisbl_makes_reset_a_port_pin)
         pass_time(MILLISECOND);
         ck_assert_int_eq(reset->net->state, NET_LOW);
         ck_assert_str_eq(mcu_state_name(mcu), "running");
+        mcu_poke(mcu, SPACE_DATA + 0x27, 0); /* DDRC */
+        ck_assert_int_eq(reset->net->state, NET_FLOATING);
         ck_assert_uint_eq(exchange(0xAC530000), 0xFFFFFFFF);
     }
     ck_assert_uint_eq(diagnostic_count(NULL), 0);
