@@ -295,7 +295,6 @@ static void give_up_reset_pin(struct serial_programming *unit)
     }
     chip->ports[PORT_C].reset_pin = 0;
     port_reserve(&chip->ports[PORT_C], 0);
-    pin_interrupts_select_pins(chip->pin_interrupts);
 }
 
 static void latch_fuses(struct serial_programming *unit)
