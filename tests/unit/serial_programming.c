@@ -314,6 +314,8 @@ START_TEST(programming_enable_must_wait_20_ms_after_each_power_on)
         exchange(0xAC530000);
         CHECK_SILENCE();
     }
+    mcu_reset(mcu, RESET_POWER_ON); /* which also ends the session */
+    CHECK_NUMBER(exchange(0x30000000), 0xFFFFFFFF);
     mcu_destroy(mcu);
 }
 

@@ -220,8 +220,18 @@ START_TEST(sixteen_interrupted_strands_are_followed)
         }
 }
 
+START_TEST(a_reset_ends_a_suspicion)
+{
+    ON_CHIPS ("atmega328p") {
+        run_race(&(struct race){TORN(".word 0xFFFF")}, 1);
+        forget_diagnostics(); /* of the fault, which has kept it from being confirmed */
+        reset_chip();
+        run_cycles(200);
+    }
+}
+
 SUITE(tearing, bytes_without_a_type_belong_together_if_both_sides_treat_them_so,
       a_register_is_torn_through_itself_or_a_latch_that_it_shares,
       a_torn_read_passes_if_it_is_compared_for_equality_or_repeated_unused,
       an_update_is_lost_if_what_is_stored_derives_from_the_spoilt_load, a_finding_names_both_places,
-      sixteen_interrupted_strands_are_followed)
+      sixteen_interrupted_strands_are_followed, a_reset_ends_a_suspicion)
