@@ -246,6 +246,7 @@ class Process(Programs):
         output = self.execute("sense-hat", sys.executable, "-Bu", "-c", PRELUDE + """
 import signal
 bus = os.open("/dev/i2c-1", os.O_RDWR)
+fcntl.ioctl(os.open("/dev/gpiochip0", os.O_RDWR), 0xC030B404, struct.pack("III36x", 24, 1, 1))  # a line, held to the end
 signals = [getattr(signal, "SIG" + name) for name in "HUP INT QUIT TERM USR1 USR2".split()]
 signal.pthread_sigmask(signal.SIG_BLOCK, signals)
 os.kill(os.getppid(), signal.SIGPIPE)

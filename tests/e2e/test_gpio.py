@@ -255,7 +255,7 @@ lines = request([4, 5], OUT, (2, 0b11, 0b10), (1, IN, 0b01))
 control(lines, 0x0F, struct.pack("QQ", 0b01, 0b10))
 fails("EINVAL", control, lines, 0x0D, config(IN | OUT))
 check.assertEqual((level("mcu.PD0"), level("mcu.PD1")), (None, 0))
-control(lines, 0x0D, config(OUT, (2, 0b11, 0b11)))
+control(lines, 0x0D, config(OUT, (2, 0b11, 0b11))[:56] + config(0, (1, IN, 0b11))[32:-24])  # the second is not counted
 check.assertEqual((values(lines, 1), struct.unpack("QQ", control(lines, 0x0E, struct.pack("QQ", 7, 6)))), (1, (2, 6)))
 os.close(lines)
 
