@@ -30,6 +30,17 @@ step("a function that calls itself is one run, from its first instruction", func
     expect.equal({ in_time.unit, in_time.max }, { "ns", 16 * 250 })
 end)
 
+step("a run counts as soon as it has returned", function()
+    local start = snapshot.take()
+    local first = measure.cycles("descend", function() descend(3) end)
+    local ended = first.max_ns + first.max * 1000 - start.ns
+    for _, late in ipairs { -5000, 1000, 2000, 5000, 20000 } do
+        snapshot.restore(start.id)
+        mcu.write("depth", { 3 })
+        expect.equal(pcall(measure.cycles, "descend", duration(ended + late)), late > 0, late .. " ns later")
+    end
+end)
+
 step("interrupts do not count, and a reset ends no run", function()
     local runs = measure.cycles("descend", function()
         descend(100)

@@ -254,6 +254,25 @@ START_TEST(a_visit_replays_the_input_and_comes_back)
     close_board();
 }
 
+static void note_seeking(void *context)
+{
+    text_append(heard.text, sizeof heard.text, history->seeking ? "seeking " : "running ");
+}
+
+/* A debugger must not stop in a replay that someone else has asked for. */
+START_TEST(a_seek_can_be_told_from_a_run_through_the_past)
+{
+    struct watch tap;
+    make_history();
+    tap_attach(&tap, net_a(), ON_STATE, note_seeking, NULL);
+    tap_hear_replays(&tap);
+    history_seek(history, 25 * US);
+    run_to(35);
+    assert_heard("seeking seeking running ");
+    tap_detach(&tap);
+    close_board();
+}
+
 static void wait_in_the_past(void)
 {
     ck_assert(!start("time.advance", "'for': '1us'")->finished);
@@ -411,7 +430,8 @@ SUITE(control, each_command_has_the_parameters_that_were_promised,
       only_an_accepted_command_that_acts_is_heard_of, edges_and_cycles_of_separate_islands_are_not_compared,
       a_run_stops_for_each_call_and_only_an_action_outlasts_its_caller,
       a_restore_fails_the_calls_that_wait_and_takes_the_timeline_back,
-      a_visit_replays_the_input_and_comes_back, waiting_acting_or_a_change_makes_the_past_the_present,
+      a_visit_replays_the_input_and_comes_back, a_seek_can_be_told_from_a_run_through_the_past,
+      waiting_acting_or_a_change_makes_the_past_the_present,
       a_rewind_keeps_the_input_of_its_instant_and_reaches_the_very_start,
       a_snapshot_of_the_past_keeps_the_history_that_led_to_it,
       what_a_debugger_does_is_replayed_from_a_snapshot,

@@ -129,6 +129,7 @@ START_TEST(a_uart_label_has_the_printable_character_and_the_error)
 {
     record(PROTOCOL_UART, DRIVE_PULL_HIGH);
     bus.format = (struct uart_format){SECOND / TICK, 7, 1, 'E'};
+    ck_assert_str_eq(labels_of(0, sim->now), "");
     send_text("\x1F ~\x7F", bus.format);
     send_text("a", (struct uart_format){SECOND / TICK, 7, 1, 'O'});
     ck_assert_str_eq(labels_of(0, sim->now), "1f|20 ' '|7e '~'|7f|61 'a' parity error|");

@@ -47,6 +47,8 @@ START_TEST(a_frame_is_complete_in_the_middle_of_its_stop_bit)
     ck_assert_uint_eq(frames[0].data, 'A');
     ck_assert_uint_eq(frames[0].start, BIT);
     ck_assert_uint_eq(frames[0].end, 10 * BIT + BIT / 2);
+    uart_reader_stop(&reader);
+    ck_assert_ptr_null(line->net->taps);
 }
 
 START_TEST(bad_parity_a_break_and_noise)
