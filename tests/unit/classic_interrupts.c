@@ -292,21 +292,22 @@ START_TEST(a_reserved_sleep_mode_is_taken_as_power_down)
 
 START_TEST(a_low_level_has_no_flag_and_requests_only_while_it_lasts)
 {
-    ON_CLASSIC_CHIPS () {
-        set_byte("EICRA", ISC00 | ISC10);
-        set_byte("PORTD", 0x0C);
-        CHECK_NUMBER(cycles_until_change("EIFR", INT0 | INT1, 9), 3);
-        set_byte("EICRA", ISC10);
-        CHECK_NUMBER(byte_of("EIFR"), INT1);
-        set_byte("EIMSK", INT0);
-        for (unsigned level = 0; level < 2; level++) {
-            drive_pin("PD2", level);
-            run_cycles(1);
-            CHECK_TEXT(requested_vectors(), level ? "INT0" : "");
-            run_cycles(1);
-            CHECK_TEXT(requested_vectors(), level ? "" : "INT0");
+    ON_CLASSIC_CHIPS ()
+        for (unsigned second = 0; second < 2; second++) {
+            const char *vector = second ? "INT1" : "INT0";
+            power_up();
+            SET_BYTES({"EICRA", ISC00 | ISC10}, {"PORTD", 0x0C});
+            CHECK_NUMBER(cycles_until_change("EIFR", INT0 | INT1, 9), 3);
+            SET_BYTES({"EICRA", second ? ISC00 : ISC10}, {"EIMSK", second ? INT1 : INT0});
+            CHECK_NUMBER(byte_of("EIFR"), second ? INT0 : INT1);
+            for (unsigned level = 0; level < 2; level++) {
+                drive_pin(second ? "PD3" : "PD2", level);
+                run_cycles(1);
+                CHECK_TEXT(requested_vectors(), level ? vector : "");
+                run_cycles(1);
+                CHECK_TEXT(requested_vectors(), level ? "" : vector);
+            }
         }
-    }
 }
 
 START_TEST(sbi_clears_one_pin_flag_and_leaves_the_others)

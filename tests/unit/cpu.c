@@ -243,6 +243,7 @@ START_TEST(jumps_and_lpm_wrap_around_the_flash)
         run_cycles(20);
         CHECK_NUMBER(cpu_register(16) << 16 | cpu_register(31) << 8 | cpu_register(30), 0x5A4300);
         CHECK_NUMBER(mcu_pc(chip), 12);
+        CHECK_NUMBER(mcu_count_at(chip, CODE + 6).target, 12);
     }
 }
 
