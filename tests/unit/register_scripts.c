@@ -1,5 +1,6 @@
 /* Plays the scripts in tests/registers, or those of them that the pattern in REGISTER_SCRIPTS names. */
-#include "support/bench.h"
+#include "mcu/register_names.h"
+#include "support/lone_chip.h"
 #include "support/register_script.h"
 
 #include <glob.h>
@@ -19,4 +20,33 @@ START_TEST(every_unit_does_what_its_script_says)
     ck_assert_uint_eq(failures, 0);
 }
 
-SUITE(register_scripts, every_unit_does_what_its_script_says)
+/* An address without a model keeps what is written too, so a script cannot tell it from a register. */
+START_TEST(the_registers_that_exist_are_those_of_the_header)
+{
+    /* Named but absent: ports and event users of larger siblings. Present but unnamed: the ATtiny804's port
+     * C, the XMEGA's power reduction of ports that it lacks, and the high byte of its ADC's calibration. */
+    static const char *const exceptions[] = {
+        " -4 -5 -6 -7 -8 -9 -a -b -19d -19e",
+        " -19d -19e +440 +441 +442 +443 +444 +445 +446 +447 +448 +449 +450 +451 +452 +453 +454 +455 +456 "
+        "+457",
+        " +72 +75 +76 +20d",
+    };
+    ON_CHIPS ("attiny402", "attiny804", "atxmega8e5") {
+        bool named[0x1100] = {false};
+        char strays[1000] = "";
+        for (const struct named_register *row = device_registers(chip->device); row->name; row++)
+            for (unsigned i = 0; i < row->size && row->address + i < COUNT_OF(named); i++)
+                named[row->address + i] = true;
+        for (unsigned address = 0; address < chip->device->io_size; address++) {
+            uint8_t value;
+            mcu_bus_read(chip, address, &value);
+            if (named[address] == (diagnostic_count("reserved-register") != 0))
+                text_append(strays, sizeof strays, " %c%x", named[address] ? '-' : '+', address);
+            forget_diagnostics();
+        }
+        CHECK_TEXT(strays, exceptions[turn / 2]);
+    }
+}
+
+SUITE(register_scripts, every_unit_does_what_its_script_says,
+      the_registers_that_exist_are_those_of_the_header)
