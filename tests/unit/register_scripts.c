@@ -25,23 +25,24 @@ START_TEST(the_registers_that_exist_are_those_of_the_header)
 {
     /* Named but absent: ports and event users of larger siblings. Present but unnamed: the ATtiny804's port
      * C, the XMEGA's power reduction of ports that it lacks, and the high byte of its ADC's calibration. */
-    static const char *const exceptions[] = {
-        " -4 -5 -6 -7 -8 -9 -a -b -19d -19e",
-        " -19d -19e +440 +441 +442 +443 +444 +445 +446 +447 +448 +449 +450 +451 +452 +453 +454 +455 +456 "
-        "+457",
-        " +72 +75 +76 +20d",
-    };
+    static const char *const exceptions[] = {" -4..b -19d..19e", " -19d..19e +440..449 +450..457",
+                                             " +72..72 +75..76 +20d..20d"};
     ON_CHIPS ("attiny402", "attiny804", "atxmega8e5") {
         bool named[0x1100] = {false};
         char strays[1000] = "";
         for (const struct named_register *row = device_registers(chip->device); row->name; row++)
             for (unsigned i = 0; i < row->size && row->address + i < COUNT_OF(named); i++)
                 named[row->address + i] = true;
+        bool was_stray = false;
         for (unsigned address = 0; address < chip->device->io_size; address++) {
             uint8_t value;
             mcu_bus_read(chip, address, &value);
-            if (named[address] == (diagnostic_count("reserved-register") != 0))
+            bool is_stray = named[address] == (diagnostic_count("reserved-register") != 0);
+            if (is_stray && !was_stray)
                 text_append(strays, sizeof strays, " %c%x", named[address] ? '-' : '+', address);
+            if (was_stray && !is_stray)
+                text_append(strays, sizeof strays, "..%x", address - 1);
+            was_stray = is_stray;
             forget_diagnostics();
         }
         CHECK_TEXT(strays, exceptions[turn / 2]);
