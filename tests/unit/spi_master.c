@@ -171,13 +171,14 @@ START_TEST(a_clip_leaves_its_nets_alone_until_its_first_transfer)
                                         {net_create(sim, "CS0"), net_create(sim, "CS1")},
                                         2,
                                         is_clip};
-        spi_master_init(&master, "host", &nets);
+        struct spi_master *own = sim_allocate(sim, 1, sizeof *own);
+        spi_master_init(own, "host", &nets);
         ck_assert(nets.sck->state == (is_clip ? NET_FLOATING : NET_LOW) &&
                   nets.mosi->state == nets.sck->state);
         ck_assert_int_eq(nets.miso->state, NET_FLOATING);
-        sim_run(sim, submit((struct spi_transfer){.hz = MHZ}, NULL));
+        sim_run(sim, spi_master_submit(own, &(struct spi_transfer){.hz = MHZ}, NULL));
         ck_assert(nets.sck->state == NET_LOW && nets.mosi->state == NET_LOW);
-        ck_assert_int_eq(master.miso.drive, is_clip ? DRIVE_PULL_HIGH : DRIVE_NONE);
+        ck_assert_int_eq(own->miso.drive, is_clip ? DRIVE_PULL_HIGH : DRIVE_NONE);
     }
 }
 
