@@ -35,7 +35,7 @@ bool call_place(struct call *call, const struct mcu *mcu, const char *name, stru
         return lookup == LOOKUP_FOUND;
     const struct named_register *named = device_register(mcu_device(mcu), &suggestion);
     if (named) {
-        *place = (struct place){SPACE_DATA + named->address, named->size, .is_register = true};
+        *place = (struct place){SPACE_DATA + named->address, named->size};
         return true;
     }
     size_t symbols = image ? image->debug.symbols.count : 0;

@@ -1,7 +1,5 @@
 #include "mcu/register_names.h"
 
-#include "mcu/core.h"
-
 #include <string.h>
 
 struct register_list {
@@ -46,9 +44,4 @@ const struct named_register *device_register(const struct device *device, struct
     for (const struct named_register *named = device_registers(device); named->name; named++)
         suggestion_offer(name, named->name);
     return NULL;
-}
-
-bool device_takes_high_byte_first(const struct device *device)
-{
-    return device->family->timing == TIMING_AVRE;
 }

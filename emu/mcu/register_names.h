@@ -13,5 +13,3 @@ const struct named_register *device_registers(const struct device *device);
 /* Takes "UCSR0B", "TCA0_SINGLE_PER", "TCA0.SINGLE.PER" or "TCA0.PER". If there is none, it offers the others.
  */
 const struct named_register *device_register(const struct device *device, struct suggestion *name);
-/* The order in which the bytes of a 16-bit register have to be written. */
-bool device_takes_high_byte_first(const struct device *device);

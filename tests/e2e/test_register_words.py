@@ -23,15 +23,3 @@ class RegisterWords(Case):
 
     def test_the_classic_chips(self):
         self.expect_own_high_bytes("bare-atmega328p", 0x84, 0x88, 0x8A)
-
-    def test_a_classic_chip_takes_the_high_byte_first_by_name(self):
-        """Writing UBRR0L reloads the prescaler, so in the other order the old high byte would hold the frame back."""
-        self.write("idle.hex", ":02000000FFCF30\n:00000001FF\n")
-        self.write("s.lua", """scene { board = "bare-atmega328p", firmware = "idle.hex" }
-            for _, high in ipairs { 15, 0 } do wait("1us") mcu.write("UBRR0", { 0, high }) end
-            mcu.write("UCSR0B", { 0x08 })
-            mcu.write("UDR0", { 0 })
-            wait("3us")
-            expect.equal(net.get("TXD").level, 0)""")
-        for path in [], ["--reference"]:
-            self.lumavr("test", "s.lua", *path)

@@ -152,7 +152,6 @@ START_TEST(a_register_has_several_spellings)
         in_case("%s", cases[i].name);
         CHECK_NUMBER(found ? found->address : 0, cases[i].address);
         CHECK_NUMBER(found ? found->size : 0, cases[i].size);
-        CHECK_NUMBER(device_takes_high_byte_first(device), strcmp(cases[i].device, "attiny402") != 0);
     }
 }
 

@@ -1,6 +1,5 @@
 /* Looking inside an MCU. */
 #include "command/command.h"
-#include "mcu/register_names.h"
 
 enum { LONGEST_ACCESS = 65536 };
 
@@ -89,13 +88,11 @@ static void write_memory(struct call *call)
     fields_copy_bytes(&call->parameters, "data", list, bytes);
     if (!call_accept(call))
         return;
-    bool high_first =
-        place.is_register && place.size == 2 && length == 2 && device_takes_high_byte_first(mcu_device(mcu));
     if (place.bit_count)
         write_bit_field(mcu, &place, bytes, length);
     else
         for (uint32_t i = 0; i < length; i++)
-            mcu_poke(mcu, place.address + (i ^ high_first), bytes[i ^ high_first]);
+            mcu_poke(mcu, place.address + i, bytes[i]);
     call_answer(call, NULL);
 }
 

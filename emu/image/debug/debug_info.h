@@ -47,7 +47,6 @@ struct place {
     uint32_t address, size;
     bool is_code;
     unsigned first_bit, bit_count; /* of a bit field */
-    bool is_register;
 };
 
 /* The innermost member or element around a byte; without a type, the whole variable. */
