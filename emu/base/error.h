@@ -5,6 +5,8 @@
 
 #define PRINTF_LIKE(format_index, first_argument) \
     __attribute__((format(printf, format_index, first_argument)))
+/* Keeps a function out of the hot one that calls it. */
+#define RARELY_CALLED __attribute__((noinline))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 struct error {

@@ -129,9 +129,9 @@ START_TEST(pollable_registers_announce_every_change)
             find_change(chip.mcu, values);
             for (unsigned instants = 0; instants < MOST_INSTANTS && chip.sim->now < end; instants++) {
                 ps_t next = sim_next_event(chip.sim)->time;
-                cpu_of(chip.mcu)->ahead.known_count = 1; /* until mcu_reconsider */
+                cpu_of(chip.mcu)->ahead.knows_any = true; /* until mcu_reconsider */
                 sim_run(chip.sim, next < end ? next : end);
-                bool announced = !cpu_of(chip.mcu)->ahead.known_count;
+                bool announced = !cpu_of(chip.mcu)->ahead.knows_any;
                 unsigned address = find_change(chip.mcu, values);
                 changes += address != 0;
                 if (address && !announced)

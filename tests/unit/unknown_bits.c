@@ -34,12 +34,12 @@ static struct instruction choose_instruction(struct mcu *mcu)
 
 static void execute(struct cpu *cpu, uint8_t *bytes)
 {
-    memcpy(cpu->avr->data, bytes, REGISTERS);
-    unpack_flags(cpu->avr, bytes[REGISTERS]);
+    memcpy(cpu->data, bytes, REGISTERS);
+    cpu->flags = flags_unpack(bytes[REGISTERS]);
     cpu->avr->pc = 0;
     step_instruction(cpu);
-    memcpy(bytes, cpu->avr->data, REGISTERS);
-    bytes[REGISTERS] = pack_flags(cpu->avr);
+    memcpy(bytes, cpu->data, REGISTERS);
+    bytes[REGISTERS] = flags_pack(&cpu->flags);
 }
 
 static void find_varying(struct cpu *cpu, const uint8_t *start, const struct input_bit *bits,
@@ -63,15 +63,12 @@ static void find_unknown(const struct instruction *in, const uint8_t *start, con
 {
     struct shadow data[REGISTERS] = {0};
     struct definedness shadows = {data};
-    uint8_t flags[8];
-    for (unsigned flag = 0; flag < 8; flag++)
-        flags[flag] = start[REGISTERS] >> flag & 1;
     for (const struct input_bit *bit = bits; bit < bits + UNKNOWN_BITS; bit++)
         if (bit->byte < REGISTERS)
             data[bit->byte].unknown |= (uint8_t)bit->mask;
         else
             shadows.flags[__builtin_ctz(bit->mask)].unknown = 1;
-    unknown_bits_compute(&shadows, start, flags, in);
+    unknown_bits_compute(&shadows, start, start[REGISTERS], in);
     for (unsigned i = 0; i < REGISTERS; i++)
         unknown[i] = data[i].unknown;
     for (unsigned flag = 0; flag < 8; flag++)

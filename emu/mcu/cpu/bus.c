@@ -12,7 +12,7 @@ static enum bus bus_of(const struct device *device, unsigned address)
 /* The bus that the next instruction takes, and the clock edge on which it does. */
 static enum bus next_access(const struct cpu *cpu, uint64_t *cycle)
 {
-    const struct instruction *in = &cpu->code[cpu->avr->pc / 2];
+    const struct instruction *in = cpu_next_instruction(cpu);
     *cycle = cpu->avr->cycle;
     if (!op_reads_data(in->op) && !op_writes_data(in->op))
         return in->op >= OP_RCALL && in->op <= OP_POP ? BUS_SRAM : BUS_NONE;
@@ -42,7 +42,7 @@ unsigned mcu_bus_read(struct mcu *mcu, unsigned address, uint8_t *value)
     unsigned wait = 0;
     cpu_settle(cpu);
     if (in_sram(mcu->device, address)) {
-        *value = cpu->avr->data[address];
+        *value = cpu->data[address];
     } else if (!is_private(mcu, address) && data_space_find(cpu, address, &io, &wait)) {
         *value = register_read(&io);
         mcu_reconsider(mcu);

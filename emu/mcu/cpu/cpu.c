@@ -34,12 +34,12 @@ static uint64_t next_edge(const struct cpu *cpu)
     return cycle + (clock_time(&cpu->mcu.clock, cycle) < cpu->mcu.sim->now);
 }
 
-static int takeable_vector(const struct cpu *cpu, uint64_t requests)
+static inline int takeable_vector(const struct cpu *cpu, uint64_t requests)
 {
     if (!requests)
         return NO_VECTOR;
     const struct family *family = cpu->mcu.device->family;
-    if (!cpu->avr->sreg[S_I] && !(requests & family->non_maskable))
+    if (!cpu->flags.i && !(requests & family->non_maskable))
         return NO_VECTOR;
     return family->choose_vector ? family->choose_vector(cpu->mcu.chip, requests) : __builtin_ctzll(requests);
 }
@@ -65,7 +65,7 @@ static void enter_interrupt(struct cpu *cpu, unsigned vector)
     cpu->requested_at[vector] = 0;
     _avr_push_addr(avr, avr->pc);
     if (family->entry_clears_i)
-        avr->sreg[S_I] = 0;
+        cpu->flags.i = false;
     unsigned slot = family->enter_vector ? family->enter_vector(cpu->mcu.chip, vector) : vector;
     avr->pc = 2 * (slot * cpu->mcu.device->vector_words & cpu->word_mask);
     avr->cycle += family->entry_cycles;
@@ -96,6 +96,28 @@ static bool step_when_due(struct cpu *cpu, uint64_t last_cycle)
     return true;
 }
 
+static bool may_advance_quickly(const struct cpu *cpu, int vector)
+{
+    return vector == NO_VECTOR && !cpu->interrupt_hold && !cpu->mcu.config.reference &&
+           (!cpu->observers || observers_may_skip(cpu));
+}
+
+/* An access that sets something going is often followed by a wait for it. Where that was so before, the CPU
+ * runs ahead at once, without asking how long it could run in step. */
+static bool run_on_to_wait(struct cpu *cpu)
+{
+    const struct instruction *next = cpu_next_instruction(cpu);
+    if (!ahead_may_find_wait(cpu, next) || cpu->state != CPU_RUNNING ||
+        !may_advance_quickly(cpu, takeable_vector(cpu, cpu->requests)))
+        return false;
+    uint64_t turn = ahead_run(cpu, true);
+    if (turn == AHEAD_PARKED || cpu->ahead.counted_polls)
+        *ahead_misses(cpu, next) = 0;
+    if (turn != AHEAD_PARKED)
+        cpu_resume_at(cpu, turn);
+    return true;
+}
+
 static bool advance_quickly(struct cpu *cpu, uint64_t last_cycle)
 {
     avr_t *avr = cpu->avr;
@@ -112,7 +134,7 @@ static bool advance_quickly(struct cpu *cpu, uint64_t last_cycle)
     if (stop == FAST_UNUSUAL || stop == FAST_ACCESS)
         return step_when_due(cpu, last_cycle);
     if (cpu->mcu.sim->disturbed)
-        return true;
+        return !run_on_to_wait(cpu);
     uint64_t turn = ahead_run(cpu, stop == FAST_POLLING);
     if (turn <= last_cycle)
         ahead_confirm(cpu);
@@ -125,8 +147,7 @@ static bool advance(struct cpu *cpu, uint64_t last_cycle)
 {
     avr_t *avr = cpu->avr;
     int vector = takeable_vector(cpu, cpu->requests);
-    if (vector == NO_VECTOR && !cpu->interrupt_hold && !cpu->mcu.config.reference &&
-        (!cpu->observers || observers_may_skip(cpu)))
+    if (may_advance_quickly(cpu, vector))
         return advance_quickly(cpu, last_cycle);
     if (cpu->committed)
         return step_when_due(cpu, last_cycle);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mcu/core.h"
+#include "mcu/cpu/flags.h"
 #include "mcu/cpu/instruction.h"
 #include "mcu/cpu/stack.h"
 #include "mcu/exit.h"
@@ -20,8 +21,9 @@ enum { BREAK_OPCODE = 0x9598 };
 enum cpu_state { CPU_RUNNING, CPU_SLEEPING, CPU_WAKING, CPU_IN_RESET, CPU_FAULTED };
 
 struct cpu {
-    struct mcu mcu; /* first, for cpu_of */
-    avr_t *avr;
+    struct mcu mcu;     /* first, for cpu_of */
+    struct flags flags; /* SREG: simavr has a copy only while it executes an instruction */
+    unsigned sram_start, sram_size, io_size, io_load_saving; /* copies, for the fast path */
     enum cpu_state state;
     struct event turn, pending_reset, startup;
     struct actor actor;
@@ -54,11 +56,24 @@ struct cpu {
         uint32_t entry, stop; /* the words that are marked */
         struct mcu_exit outcome;
     } exit;
+    /* These lie in the CPU itself, so that the fast path reaches everything through one pointer. */
+    avr_t avr[1];
+    uint8_t data[]; /* avr->data */
 };
 
 static inline struct cpu *cpu_of(const struct mcu *mcu)
 {
     return (struct cpu *)mcu;
+}
+
+static inline uint16_t cpu_stack_pointer(const struct cpu *cpu)
+{
+    return read_word(cpu->data + R_SPL);
+}
+
+static inline const struct instruction *cpu_next_instruction(const struct cpu *cpu)
+{
+    return &cpu->code[cpu->avr->pc / 2];
 }
 
 /* cpu.c: the CPU's turn in the scheduler, interrupts and sleep */
@@ -114,22 +129,6 @@ bool data_space_find(const struct cpu *cpu, unsigned address, struct io_register
 static inline bool in_sram(const struct device *device, unsigned address)
 {
     return address - device->sram_start < device->sram_size;
-}
-
-static inline uint8_t pack_flags(const avr_t *avr)
-{
-    _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
-                   "the multiplications gather and spread bits in that order");
-    uint64_t flags;
-    memcpy(&flags, avr->sreg, sizeof flags);
-    return (uint8_t)(flags * 0x0102040810204080 >> 56);
-}
-
-static inline void unpack_flags(avr_t *avr, uint8_t packed)
-{
-    uint64_t flags = ((packed & 0x7FU) * UINT64_C(0x0002040810204081) & 0x0101010101010101) |
-                     (uint64_t)(packed >> 7) << 56;
-    memcpy(avr->sreg, &flags, sizeof flags);
 }
 
 static inline uint8_t register_read(const struct io_register *io)

@@ -7,21 +7,22 @@
 enum { FLASH_OVERRUN = 4 }; /* bytes, for simavr to read the second word of the last instruction */
 static const double room_temperature = 25;
 
-static uint8_t *move_into(struct sim *sim, uint8_t *bytes, size_t size, size_t room)
+static uint8_t *move_to(uint8_t *place, uint8_t *bytes, size_t size)
 {
-    uint8_t *moved = memcpy(sim_allocate(sim, room, 1), bytes, size);
+    memcpy(place, bytes, size);
     free(bytes);
-    return moved;
+    return place;
 }
 
 /* The core has no simavr peripherals. Its flash is as large as the PC can address, so that both wrap alike.
  * What avr_init allocates and the CPU changes is moved into the sim's state. */
-static avr_t *create_core(struct sim *sim, const struct device *device)
+static void create_core(struct cpu *cpu)
 {
+    const struct device *device = cpu->mcu.device;
     uint32_t flash_size = 1;
     while (flash_size < device->target.flash_size)
         flash_size *= 2;
-    avr_t *avr = sim_allocate(sim, 1, sizeof *avr);
+    avr_t *avr = cpu->avr;
     avr->mmcu = device->target.name;
     avr->ioend = R_SREG;
     avr->ramend = (uint16_t)(device->sram_start + device->sram_size - 1);
@@ -31,9 +32,8 @@ static avr_t *create_core(struct sim *sim, const struct device *device)
     memcpy(avr->signature, device->target.signature, sizeof avr->signature);
     avr_init(avr);
     avr->run_cycle_count = 0; /* avr_run_one then returns after each instruction */
-    avr->data = move_into(sim, avr->data, avr->ramend + 1U, avr->ramend + 1U);
-    avr->flash = move_into(sim, avr->flash, flash_size, flash_size + FLASH_OVERRUN);
-    return avr;
+    avr->data = move_to(cpu->data, avr->data, avr->ramend + 1U);
+    avr->flash = move_to(sim_allocate(cpu->mcu.sim, flash_size + FLASH_OVERRUN, 1), avr->flash, flash_size);
 }
 
 static uint8_t *copy_memory(struct cpu *cpu, const struct image_memory *memory, size_t size)
@@ -65,20 +65,25 @@ static void program(struct cpu *cpu, const struct image *image)
 
 struct mcu *mcu_create(struct sim *sim, const struct mcu_config *config)
 {
-    struct cpu *cpu = sim_allocate(sim, 1, sizeof *cpu);
+    const struct device *device = config->device;
+    struct cpu *cpu = sim_allocate(sim, 1, sizeof *cpu + device->sram_start + device->sram_size);
     struct mcu *mcu = &cpu->mcu;
     mcu->sim = sim;
     mcu->config = *config;
-    mcu->device = config->device;
+    mcu->device = device;
     mcu->supply = config->supply;
     mcu->temperature = room_temperature;
-    cpu->avr = create_core(sim, mcu->device);
+    cpu->sram_start = device->sram_start;
+    cpu->sram_size = device->sram_size;
+    cpu->io_size = device->io_size;
+    cpu->io_load_saving = device->family->io_load_saving;
+    create_core(cpu);
     cpu->word_mask = cpu->avr->flashend / 2;
     cpu->code = sim_allocate(sim, cpu->word_mask + 1 + CODE_OVERRUN, sizeof *cpu->code);
     program(cpu, config->image);
     cpu_init(cpu);
     data_space_init(cpu);
-    mcu->device->build(mcu);
+    device->build(mcu);
     cpu_start(cpu);
     return mcu;
 }

@@ -6,8 +6,8 @@ enum { IO_SPL = 0x3D, IO_SPH = 0x3E, IO_SREG = 0x3F };
 /* simavr keeps r0-r31, SP and SREG at their AVRe addresses, whatever the family: those are the ids. */
 static uint8_t read_cpu(void *unit, unsigned id)
 {
-    const avr_t *avr = ((struct cpu *)unit)->avr;
-    return id == R_SREG ? pack_flags(avr) : avr->data[id];
+    const struct cpu *cpu = unit;
+    return id == R_SREG ? flags_pack(&cpu->flags) : cpu->data[id];
 }
 
 static void write_cpu(void *unit, unsigned id, uint8_t value)
@@ -16,11 +16,11 @@ static void write_cpu(void *unit, unsigned id, uint8_t value)
     avr_t *avr = cpu->avr;
     uint8_t hold = cpu->mcu.device->family->stack_write_hold;
     if (id == R_SREG) {
-        if (avr->sreg[S_I] != value >> S_I)
+        if (cpu->flags.i != value >> S_I)
             avr->cycle += cpu->mcu.device->family->i_write_wait;
-        if (!avr->sreg[S_I] && value >> S_I)
+        if (!cpu->flags.i && value >> S_I)
             cpu->enabled_at = avr->cycle;
-        unpack_flags(avr, value);
+        cpu->flags = flags_unpack(value);
         return;
     }
     avr->data[id] = value;
@@ -93,6 +93,8 @@ void data_space_init(struct cpu *cpu)
 {
     unsigned size = cpu->mcu.device->io_size, offset = cpu->mcu.device->family->io_offset;
     cpu->mcu.io = sim_allocate(cpu->mcu.sim, size, sizeof *cpu->mcu.io);
+    cpu->ahead.known = sim_allocate(cpu->mcu.sim, size, sizeof *cpu->ahead.known);
+    cpu->ahead.era = 1;
     cpu->unmodelled_values = sim_allocate(cpu->mcu.sim, size, 1);
     for (unsigned address = offset; address < size; address++)
         mcu_map(&cpu->mcu, address, &unmodelled_ops, cpu, address);

@@ -54,7 +54,7 @@ static bool follow_start_up(struct cpu *cpu)
 
 static void mark(struct cpu *cpu, uint32_t word, bool marked)
 {
-    cpu->code[word].handler = marked ? HANDLER_EXIT : cpu->code[word].op;
+    cpu->code[word].handler = marked ? HANDLER_EXIT : usual_handler(&cpu->code[word]);
 }
 
 bool exit_find(struct cpu *cpu)
@@ -75,7 +75,7 @@ void exit_pass(struct cpu *cpu)
     if (outcome->reached)
         return;
     if (word == cpu->exit.entry)
-        outcome->status = (int16_t)read_word(cpu->avr->data + FIRST_ARGUMENT);
+        outcome->status = (int16_t)read_word(cpu->data + FIRST_ARGUMENT);
     if (word != cpu->exit.stop)
         return;
     outcome->reached = true;

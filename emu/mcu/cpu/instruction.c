@@ -1,6 +1,7 @@
 #include "mcu/cpu/instruction.h"
 
 #include "mcu/core.h"
+#include "mcu/cpu/flags.h"
 
 /* AVR Instruction Set Manual, DS40002198B, for a 16-bit PC. Columns: AVRe, AVRxm, AVRxt. The rest take 1. */
 /* clang-format off */
@@ -195,12 +196,26 @@ struct instruction instruction_decode(const struct device *device, const uint8_t
     else if (encoding->operands == ABSOLUTE)
         fields.k &= address_mask;
     uint8_t cycles = cycle_table[op][device->family->timing];
-    return (struct instruction){op,
-                                cycles ? cycles : 1,
-                                (uint8_t)fields.d,
-                                (uint8_t)fields.r,
-                                (uint16_t)fields.k,
-                                length_in_words(word) & 3U,
-                                length_in_words(next_word) & 3U,
-                                op};
+    struct instruction in = {op,
+                             cycles ? cycles : 1,
+                             (uint8_t)fields.d,
+                             (uint8_t)fields.r,
+                             (uint16_t)fields.k,
+                             length_in_words(word) & 3U,
+                             length_in_words(next_word) & 3U};
+    in.handler = usual_handler(&in);
+    return in;
+}
+
+uint8_t usual_handler(const struct instruction *in)
+{
+    bool if_set = in->op == OP_BRBS;
+    if (!if_set && in->op != OP_BRBC)
+        return in->op == OP_BCLR && in->r == FLAG_I ? HANDLER_CLI : in->op;
+    switch (in->r) {
+    case FLAG_Z: return if_set ? HANDLER_BREQ : HANDLER_BRNE;
+    case FLAG_C: return if_set ? HANDLER_BRCS : HANDLER_BRCC;
+    case FLAG_S: return if_set ? HANDLER_BRLT : HANDLER_BRGE;
+    default: return in->op;
+    }
 }

@@ -92,7 +92,13 @@ enum op {
     OP_COUNT,
     /* Only as a `handler` */
     HANDLER_COUNTING = OP_COUNT, /* a BRNE that closes a loop of the kind in counting.c */
-    HANDLER_LAP_END,
+    HANDLER_BREQ,                /* the commonest branches */
+    HANDLER_BRNE,
+    HANDLER_BRCS,
+    HANDLER_BRCC,
+    HANDLER_BRLT,
+    HANDLER_BRGE,
+    HANDLER_CLI,
     HANDLER_EXIT, /* see exit.c */
     HANDLER_COUNT,
 };
@@ -105,12 +111,14 @@ struct instruction {
     uint16_t k;     /* a constant, displacement or data address, or the word address to jump to */
     uint8_t words : 4;
     uint8_t next_words : 4; /* what a skip passes over */
-    uint8_t handler;        /* in the fast path: `op`, unless something more special applies */
+    uint8_t handler;        /* in the fast path: usual_handler(), unless it has been marked */
 };
 
 /* Decodes the word at `address`. `flash` has `address_mask + 1` words, and addresses wrap around it. */
 struct instruction instruction_decode(const struct device *device, const uint8_t *flash, uint32_t address,
                                       uint32_t address_mask);
+
+uint8_t usual_handler(const struct instruction *in);
 
 static inline bool op_skips(unsigned op)
 {

@@ -44,7 +44,7 @@ static uint8_t *plain_byte(struct cpu *cpu, uint32_t address)
     const struct image_target *target = &cpu->mcu.device->target;
     cpu_settle(cpu);
     if (in_sram(cpu->mcu.device, address - SPACE_DATA))
-        return &cpu->avr->data[address - SPACE_DATA];
+        return &cpu->data[address - SPACE_DATA];
     if (address - SPACE_EEPROM < target->eeprom_size)
         return &cpu->mcu.eeprom[address - SPACE_EEPROM];
     if (address - SPACE_FUSES < target->fuse_count)

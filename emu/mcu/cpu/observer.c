@@ -2,6 +2,7 @@
 #include "mcu/cpu/cpu.h"
 #include "mcu/fast/fast.h"
 
+#include <limits.h>
 #include <string.h>
 
 /* The CPU in a snapshot may have run ahead before it had observers, and so without a log. */
@@ -51,7 +52,8 @@ void mcu_mark(struct mcu *mcu, uint32_t pc, bool marked)
 {
     struct cpu *cpu = cpu_of(mcu);
     cpu_settle(cpu);
-    cpu->trace->marks[pc / 2 & cpu->word_mask] += marked ? 1 : UINT64_MAX;
+    cpu->trace->marks[pc / 2 & cpu->word_mask] += marked ? 1 : UINT_MAX;
+    cpu->trace->mark_count += marked ? 1 : UINT_MAX;
 }
 
 /* Taking a branch costs a cycle, and a skip one for each word. */
@@ -114,7 +116,7 @@ void observers_reset(const struct cpu *cpu)
 struct mcu_step observers_begin(const struct cpu *cpu, const struct instruction *in)
 {
     struct mcu_step step = {STEP_INTERRUPT, cpu->avr->pc, .start_cycle = cpu->avr->cycle, .times = 1,
-                            .start_stack_pointer = _avr_sp_get(cpu->avr)};
+                            .start_stack_pointer = cpu_stack_pointer(cpu)};
     unsigned op = in ? in->op : OP_CALL;
     bool calls = op == OP_RCALL || op == OP_CALL || op == OP_ICALL, returns = op == OP_RET || op == OP_RETI;
     if (in)
@@ -135,7 +137,7 @@ void observers_end(const struct cpu *cpu, struct mcu_step *step)
 {
     step->next_pc = cpu->avr->pc;
     step->end_cycle = cpu->avr->cycle;
-    step->stack_pointer = _avr_sp_get(cpu->avr);
+    step->stack_pointer = cpu_stack_pointer(cpu);
     step->stack_top = cpu->stacks.now.top;
     if (!cpu->observers || step->end_cycle == step->start_cycle) /* it faulted instead */
         return;
@@ -166,11 +168,11 @@ struct mcu_registers mcu_get_registers(struct mcu *mcu)
 {
     struct cpu *cpu = cpu_of(mcu);
     cpu_settle(cpu);
-    struct mcu_registers registers = {.sreg = pack_flags(cpu->avr),
-                                      .sp = _avr_sp_get(cpu->avr),
+    struct mcu_registers registers = {.sreg = flags_pack(&cpu->flags),
+                                      .sp = cpu_stack_pointer(cpu),
                                       .pc = cpu->avr->pc,
                                       .cycle = cpu->avr->cycle};
-    memcpy(registers.r, cpu->avr->data, sizeof registers.r);
+    memcpy(registers.r, cpu->data, sizeof registers.r);
     return registers;
 }
 
@@ -182,7 +184,7 @@ void mcu_set_registers(struct mcu *mcu, const struct mcu_registers *registers)
     memcpy(avr->data, registers->r, sizeof registers->r);
     if (cpu->checks)
         definedness_write(cpu, 0, sizeof registers->r);
-    unpack_flags(avr, registers->sreg);
+    cpu->flags = flags_unpack(registers->sreg);
     _avr_sp_set(avr, registers->sp);
     stack_follow_jump(cpu);
     if (registers->pc != avr->pc)

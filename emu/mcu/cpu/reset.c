@@ -31,7 +31,7 @@ static void scramble_memory(struct cpu *cpu)
     for (unsigned address = 0; address <= cpu->avr->ramend; address++) {
         state = state * multiplier + increment;
         if (address <= POINTER_Z + 1 || address >= cpu->mcu.device->sram_start)
-            cpu->avr->data[address] = (uint8_t)(state >> 56);
+            cpu->data[address] = (uint8_t)(state >> 56);
     }
 }
 
@@ -53,7 +53,7 @@ static void perform_reset(struct cpu *cpu, enum reset_cause cause)
         scramble_memory(cpu);
     if (cpu->checks)
         checks_reset(cpu);
-    memset(avr->sreg, 0, sizeof avr->sreg);
+    cpu->flags = flags_unpack(0);
     memset(cpu->unmodelled_values, 0, cpu->mcu.device->io_size);
     _avr_sp_set(avr, avr->ramend);
     stack_follow_jump(cpu);

@@ -47,7 +47,7 @@ static const char *why_endless(const struct cpu *cpu, struct sleep_outlook outlo
     uint64_t wakers = outlook.enabled & cpu->wake_vectors & ~outlook.halted;
     if (outlook.enabled & WATCHDOG_RESETS || outlook.works_on)
         return NULL;
-    if (!cpu->avr->sreg[S_I])
+    if (!cpu->flags.i)
         return wakers ? "an interrupt is enabled, but I has never been set" : NULL;
     if (wakers)
         return family->choose_vector && family->choose_vector(cpu->mcu.chip, wakers) == NO_VECTOR
@@ -63,7 +63,7 @@ static const char *why_endless(const struct cpu *cpu, struct sleep_outlook outlo
 void sleep_check(struct cpu *cpu)
 {
     const struct family *family = cpu->mcu.device->family;
-    bool has_cleared_i = !cpu->avr->sreg[S_I] && cpu->enabled_at != UINT64_MAX;
+    bool has_cleared_i = !cpu->flags.i && cpu->enabled_at != UINT64_MAX;
     if (has_cleared_i)
         return;
     /* An idle loop may sleep after every interrupt, so only its first round pays for the check. */

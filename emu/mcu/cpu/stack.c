@@ -38,7 +38,7 @@ static void grow(struct cpu *cpu, unsigned lowest)
 bool stack_check_push(struct cpu *cpu, unsigned bytes)
 {
     const struct device *device = cpu->mcu.device;
-    unsigned pointer = _avr_sp_get(cpu->avr), lowest = pointer - bytes + 1;
+    unsigned pointer = cpu_stack_pointer(cpu), lowest = pointer - bytes + 1;
     if (!in_sram(device, pointer) || !in_sram(device, lowest)) {
         sim_fault(cpu->mcu.sim, "stack-overflow", cpu, 0,
                   "stack overflow: SP is 0x%04x, and SRAM is 0x%04x to 0x%04x", pointer, device->sram_start,
@@ -53,7 +53,7 @@ bool stack_check_push(struct cpu *cpu, unsigned bytes)
  */
 bool stack_check_pop(struct cpu *cpu, unsigned bytes)
 {
-    unsigned pointer = _avr_sp_get(cpu->avr);
+    unsigned pointer = cpu_stack_pointer(cpu);
     if (!in_sram(cpu->mcu.device, pointer + 1) || !in_sram(cpu->mcu.device, pointer + bytes)) {
         sim_fault(cpu->mcu.sim, "stack-underflow", cpu, 0,
                   "stack underflow: there is nothing to pop at SP 0x%04x", pointer);
@@ -85,7 +85,7 @@ static uint16_t floor_under(const struct image *image, unsigned top)
 void stack_follow_jump(struct cpu *cpu)
 {
     struct stacks *stacks = &cpu->stacks;
-    uint16_t pointer = _avr_sp_get(cpu->avr);
+    uint16_t pointer = cpu_stack_pointer(cpu);
     struct stack left = stacks->now;
     unsigned index = 0;
     if (stack_covers(&left, pointer) || !in_sram(cpu->mcu.device, pointer))
@@ -137,7 +137,7 @@ static bool makes_frame(const struct cpu *cpu, const struct instruction *write)
 
 void stack_follow_write(struct cpu *cpu, const struct instruction *in)
 {
-    unsigned pointer = _avr_sp_get(cpu->avr);
+    unsigned pointer = cpu_stack_pointer(cpu);
     if (stack_covers(&cpu->stacks.now, pointer) || stack_other_half_follows(cpu, in))
         return;
     if (pointer < cpu->stacks.now.lowest && makes_frame(cpu, in))

@@ -25,7 +25,9 @@ static void run_in_simavr(const struct step *step)
 {
     avr_t *avr = step->avr;
     uint64_t start = avr->cycle;
+    flags_spread(&step->cpu->flags, avr->sreg);
     avr->pc = avr_run_one(avr) & 2 * step->cpu->word_mask;
+    step->cpu->flags = flags_gather(avr->sreg);
     /* Its counts are those of AVRe, and right for a branch on every family. */
     if (step->in->op != OP_BRBS && step->in->op != OP_BRBC)
         avr->cycle = start + step->in->cycles;
@@ -167,9 +169,9 @@ static void load_program(const struct step *step)
 static void return_from_interrupt(const struct step *step)
 {
     const struct family *family = step->cpu->mcu.device->family;
-    uint8_t enabled = step->avr->sreg[S_I];
+    bool enabled = step->cpu->flags.i;
     run_in_simavr(step);
-    step->avr->sreg[S_I] = family->entry_clears_i ? 1 : enabled;
+    step->cpu->flags.i = family->entry_clears_i || enabled;
     step->cpu->enabled_at = step->avr->cycle;
     if (family->leave_vector)
         family->leave_vector(step->cpu->mcu.chip);
@@ -267,7 +269,7 @@ static unsigned act_of(const struct step *step)
 
 void step_instruction(struct cpu *cpu)
 {
-    const struct step step = {cpu, cpu->avr, &cpu->code[cpu->avr->pc / 2]};
+    const struct step step = {cpu, cpu->avr, cpu_next_instruction(cpu)};
     cpu->executing = cpu->avr->pc;
     if (step.in->handler == HANDLER_EXIT)
         exit_pass(cpu);

@@ -10,29 +10,48 @@ static inline void publish(struct cpu *cpu, const struct instruction *in, uint64
     cpu->mcu.sim->now = clock_time(&cpu->mcu.clock, access_cycle);
 }
 
+static inline void begin_write(struct cpu *cpu, const struct instruction *in, uint64_t end_cycle)
+{
+    cpu_forget_registers(cpu);
+    cpu->avr->cycle = end_cycle;
+    publish(cpu, in, end_cycle);
+}
+
 /* Whether running ahead is likely to get through a write that reverses these pins. */
 static inline bool lights_may_hear(const struct gpio *port, unsigned pins)
 {
     return port && (!pins || port->pins[__builtin_ctz(pins)].net->heard_by_lights_only);
 }
 
-/* Whether to look for a loop after this read. A site that has missed a few times rests for 250 reads. */
+/* Whether to look for a loop after this read. */
 static inline bool may_be_polling(struct cpu *cpu, const struct io_register *io, const struct instruction *in)
 {
-    enum { MOST_MISSES = 3 };
     bool is_steady = (io->flags & REGISTER_POLLABLE) || io->input;
     if (!is_steady)
         cpu_forget_registers(cpu);
-    return is_steady &&
-           ++cpu->ahead.poll_misses[(size_t)(in - cpu->code) % AHEAD_POLL_SITES] <= MOST_MISSES &&
-           !cpu->mcu.sim->disturbed;
+    return is_steady && ahead_may_find_wait(cpu, in) && !cpu->mcu.sim->disturbed;
+}
+
+/* While running ahead: makes the bits of `mask` known by reading the register now, if it allows that. */
+static inline bool read_early(struct cpu *cpu, unsigned address, uint8_t mask)
+{
+    const struct io_register *io = &cpu->mcu.io[address];
+    if (!(io->flags & REGISTER_READS_EARLY))
+        return false;
+    if (io->input)
+        return ahead_read_pins_early(cpu, address, mask);
+    uint8_t value = io->ops->read(io->unit, io->id);
+    if (value & io->noticed)
+        return false;
+    ahead_know(cpu, address, value, 0xFF);
+    return true;
 }
 
 /* Whether SP, if this write is to one of its halves, stays within the part of the stack that has been used.
  */
 static inline bool keeps_to_stack(const struct cpu *cpu, unsigned id, unsigned value)
 {
-    const uint8_t *data = cpu->avr->data;
+    const uint8_t *data = cpu->data;
     unsigned pointer = id == R_SPL ? (unsigned)data[R_SPH] << 8 | value : value << 8 | data[R_SPL];
     return (id != R_SPL && id != R_SPH) || stack_covers(&cpu->stacks.now, pointer);
 }

@@ -13,13 +13,13 @@ static void take_back(struct cpu *cpu)
     struct ahead *ahead = &cpu->ahead;
     const struct cpu_snapshot *snapshot = &ahead->start;
     for (unsigned i = ahead->journal_count; i-- > 0;)
-        avr->data[ahead->journal[i].address] = ahead->journal[i].old;
-    memcpy(avr->data, snapshot->registers, sizeof snapshot->registers);
-    memcpy(avr->sreg, snapshot->flags, sizeof snapshot->flags);
-    memcpy(avr->data + R_SPL, snapshot->stack_pointer, sizeof snapshot->stack_pointer);
-    avr->pc = snapshot->pc;
+        cpu->data[ahead->journal[i].address] = ahead->journal[i].old;
+    memcpy(cpu->data, snapshot->registers, sizeof snapshot->registers);
+    cpu->flags = snapshot->flags;
+    write_word(cpu->data + R_SPL, snapshot->stack_pointer);
+    avr->pc = 2 * (uint32_t)(snapshot->next - cpu->code);
     avr->cycle = snapshot->cycle;
-    cpu->enabled_at = snapshot->enabled_at;
+    cpu->enabled_at = ahead->enabled_at_start;
     lights_discard(cpu);
     if (cpu->observers)
         trace_discard(cpu);
@@ -38,10 +38,12 @@ uint64_t ahead_run(struct cpu *cpu, bool polls)
     struct ahead *ahead = &cpu->ahead;
     ahead->active = true;
     ahead->used_known = ahead->counted_polls = false;
-    ahead->interruptible = cpu->avr->sreg[S_I];
+    ahead->interruptible = cpu->flags.i;
     ahead->journal_count = ahead->reads = 0;
     ahead->period = 0;
-    cpu_take_snapshot(cpu, &ahead->start);
+    ahead->mark = &ahead->start;
+    ahead->enabled_at_start = cpu->enabled_at;
+    cpu_take_snapshot(cpu, cpu_next_instruction(cpu), cpu->avr->cycle, &ahead->start);
     enum fast_stop stop = !polls && cpu->avr->cycle > ahead->probe_due ? waiting_probe(cpu) : FAST_DEADLINE;
     unsigned window = polls && ahead->window < WAITING_LONGEST_LOOP ? WAITING_LONGEST_LOOP : ahead->window;
     uint64_t limit = ahead->start.cycle + SHORTEST_WINDOW + window;
@@ -113,36 +115,45 @@ static bool pins_are_still(const struct cpu *cpu, const struct gpio *gpio, unsig
     return true;
 }
 
+/* Pins that were known already stay so. */
+static void know_pins(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask)
+{
+    const struct known_register *known = ahead_find_known(&cpu->ahead, address, 0);
+    if (known)
+        value = (uint8_t)((known->value & ~mask) | (value & mask));
+    ahead_know(cpu, address, value, known ? known->mask | mask : mask);
+}
+
 bool ahead_learn(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask)
 {
-    struct ahead *ahead = &cpu->ahead;
     struct gpio *pins = cpu->mcu.io[address].input;
-    if (ahead_find_known(ahead, address, mask))
-        return true;
-    if (ahead->known_count == AHEAD_KNOWN_REGISTERS || (pins && !pins_are_still(cpu, pins, mask)))
-        return false;
-    if (pins && mask & ~pins->guarded)
-        gpio_guard(pins, pins->guarded | mask);
-    ahead->known[ahead->known_count++] =
-        (struct known_register){(uint16_t)address, value, pins ? mask : 0xFF};
+    if (!pins) {
+        ahead_know(cpu, address, value, 0xFF);
+    } else if (!ahead_find_known(&cpu->ahead, address, mask)) {
+        if (!pins_are_still(cpu, pins, mask))
+            return false;
+        if (mask & ~pins->guarded)
+            gpio_guard(pins, pins->guarded | mask);
+        know_pins(cpu, address, value, mask);
+    }
     return true;
 }
 
-/* Pins must be guarded already, and no write noted: reading them could otherwise end a shortcut, this CPU's
+/* They must be guarded already, and no write noted: reading them could otherwise end a shortcut, this CPU's
  * own among them. */
-const struct known_register *ahead_read_early(struct cpu *cpu, unsigned address, uint8_t mask)
+bool ahead_read_pins_early(struct cpu *cpu, unsigned address, uint8_t mask)
 {
-    struct ahead *ahead = &cpu->ahead;
     const struct io_register *io = &cpu->mcu.io[address];
-    struct gpio *pins = io->input;
-    if (!(io->flags & REGISTER_READS_EARLY) || ahead->known_count == AHEAD_KNOWN_REGISTERS ||
-        (pins && (mask & ~pins->guarded || ahead->write_count || !pins_are_still(cpu, pins, mask))))
-        return NULL;
-    uint8_t value = register_peek_bits(io, mask);
-    if (value & io->noticed)
-        return NULL;
-    ahead->known[ahead->known_count] = (struct known_register){(uint16_t)address, value, pins ? mask : 0xFF};
-    return &ahead->known[ahead->known_count++];
+    if (mask & ~io->input->guarded || cpu->ahead.write_count || !pins_are_still(cpu, io->input, mask))
+        return false;
+    know_pins(cpu, address, register_peek_bits(io, mask), mask);
+    return true;
+}
+
+static void end_era(struct ahead *ahead)
+{
+    ahead->era++;
+    ahead->knows_any = ahead->needs_turn = false;
 }
 
 /* A CPU that waited for the change needs no turn to see it, unless it may be interrupted. Between runs it
@@ -151,15 +162,14 @@ void ahead_forget(struct cpu *cpu)
 {
     struct ahead *ahead = &cpu->ahead;
     if (!ahead->active || !ahead->used_known) {
-        ahead->known_count = 0;
+        end_era(ahead);
         return;
     }
-    bool waited = (ahead->period || ahead->counted_polls) && cpu->mcu.sim->running;
+    bool goes_on = (ahead->period || ahead->counted_polls) && cpu->mcu.sim->running && !ahead->needs_turn &&
+                   !cpu->requests;
     uint64_t turn = return_to_present(cpu);
-    unsigned flags = cpu->mcu.io[ahead->known[0].address].flags;
-    ahead->known_count = 0;
-    if (waited && !cpu->requests && flags & REGISTER_READS_EARLY &&
-        (!cpu->observers || observers_may_skip(cpu)))
+    end_era(ahead);
+    if (goes_on && (!cpu->observers || observers_may_skip(cpu)))
         turn = ahead_run(cpu, true);
     if (turn == AHEAD_PARKED)
         event_cancel(&cpu->turn);

@@ -8,15 +8,24 @@
  * stands exactly where the reference path would have it. */
 #pragma once
 
+#include "mcu/cpu/flags.h"
 #include "sim/net.h"
 
-enum { AHEAD_MOST_CYCLES = 1024, AHEAD_KNOWN_REGISTERS = 4, AHEAD_POLL_SITES = 64, AHEAD_MOST_WRITES = 32 };
+enum { AHEAD_MOST_CYCLES = 1024, AHEAD_POLL_SITES = 64, AHEAD_MOST_WRITES = 32 };
 
 struct cpu_snapshot {
-    uint8_t registers[32], flags[8], stack_pointer[2];
-    uint32_t pc;
-    uint64_t cycle, enabled_at;
+    uint8_t registers[32];
+    struct flags flags;
+    const struct instruction *next;
+    uint64_t cycle;
     unsigned write_count, journal_count;
+    uint16_t stack_pointer;
+};
+
+/* The bits of `mask` are known while `era` is the present one. */
+struct known_register {
+    uint64_t era;
+    uint8_t value, mask;
 };
 
 struct journal_entry {
@@ -40,15 +49,16 @@ struct ahead {
     bool active;
     bool used_known, interruptible; /* what the work done early depends on */
     bool counted_polls;             /* it has skipped laps of a wait with a timeout */
-    unsigned known_count;
-    struct known_register {
-        uint16_t address;
-        uint8_t value, mask;
-    } known[AHEAD_KNOWN_REGISTERS];
+    bool knows_any;
+    bool needs_turn;              /* to see what a known register changes to */
+    uint64_t era;                 /* each change of any register ends one */
+    struct known_register *known; /* by address */
     struct cpu_snapshot start;
-    uint64_t access_cycle;       /* after FAST_ACCESS */
-    struct cpu_snapshot mark;    /* to which a loop would come back */
-    unsigned reads;              /* of known registers, since `start` */
+    uint64_t enabled_at_start;
+    uint64_t access_cycle;           /* after FAST_ACCESS */
+    const struct cpu_snapshot *mark; /* to which a loop would come back: `start` or `later` */
+    struct cpu_snapshot later;
+    unsigned reads;              /* of known registers, since the latest was learnt */
     uint64_t period, loop_start; /* of the loop in which it is parked; 0 if it is not */
     unsigned window;             /* how far to go: less after a lost bet */
     /* Looking for a loop costs time, so it is tried less often where it keeps failing. */

@@ -1,5 +1,4 @@
-/* Results and flags of the arithmetic instructions, for the fast path. `flags` is simavr's unpacked SREG:
- * a byte of 0 or 1 for each bit. */
+/* Results and flags of the arithmetic instructions, for the fast path. */
 #pragma once
 
 #include "mcu/cpu/cpu.h"
@@ -11,83 +10,77 @@ static inline uint16_t read_pair(const uint8_t *pair)
     return (uint16_t)(bytes[0] | bytes[1] << 8);
 }
 
-static inline uint8_t alu_result(uint8_t *flags, unsigned result, unsigned overflow)
+/* These two leave C and H alone. */
+static inline uint8_t alu_logic(struct flags *flags, unsigned result)
 {
-    unsigned negative = result >> 7 & 1;
-    flags[S_Z] = (uint8_t)result == 0;
-    flags[S_N] = (uint8_t)negative;
-    flags[S_V] = (uint8_t)overflow;
-    flags[S_S] = (uint8_t)(negative ^ overflow);
+    flags->result = (uint8_t)result;
+    flags->overflow = 0;
     return (uint8_t)result;
 }
 
-/* A sum or a difference, worked out in full both without sign and with it. a ^ b ^ result has the carry or
- * borrow into each bit. */
-static inline uint8_t alu_carries(uint8_t *flags, unsigned a, unsigned b, unsigned result, int signed_result)
+static inline uint8_t alu_step(struct flags *flags, unsigned a, unsigned result)
 {
-    uint8_t negative = (uint8_t)result >> 7, sign = signed_result < 0;
-    flags[S_C] = result > 0xFF;
-    flags[S_N] = negative;
-    flags[S_V] = negative ^ sign;
-    flags[S_S] = sign;
-    flags[S_H] = ((a ^ b ^ result) & 0x10) != 0;
+    flags->result = (uint8_t)result;
+    flags->overflow = (uint16_t)(a ^ result);
     return (uint8_t)result;
 }
 
-static inline uint8_t alu_add(uint8_t *flags, unsigned a, unsigned b, uint8_t carry)
+static inline uint8_t alu_carries(struct flags *flags, unsigned a, unsigned b, unsigned result)
 {
-    uint8_t result = alu_carries(flags, a, b, a + b + carry, (int8_t)a + (int8_t)b + carry);
-    flags[S_Z] = result == 0;
-    return result;
+    flags->result = (uint8_t)result;
+    flags->carries = flags->overflow = (uint16_t)(a ^ b ^ result);
+    return (uint8_t)result;
 }
 
-/* As comparisons, which the host makes all at once. */
-static inline uint8_t alu_subtract(uint8_t *flags, unsigned minuend, unsigned subtrahend)
+static inline uint8_t alu_add(struct flags *flags, unsigned a, unsigned b, bool carry)
 {
-    uint8_t a = (uint8_t)minuend, b = (uint8_t)subtrahend, result = (uint8_t)(a - b);
-    uint8_t negative = result >> 7, sign = (int8_t)a < (int8_t)b;
-    flags[S_C] = a < b;
-    flags[S_Z] = a == b;
-    flags[S_N] = negative;
-    flags[S_V] = negative ^ sign;
-    flags[S_S] = sign;
-    flags[S_H] = ((a ^ b ^ result) & 0x10) != 0;
-    return result;
+    return alu_carries(flags, a, b, a + b + carry);
+}
+
+static inline uint8_t alu_subtract(struct flags *flags, unsigned a, unsigned b)
+{
+    return alu_carries(flags, a, b, a - b);
 }
 
 /* Z survives only if it was set, so that it speaks for all the bytes of a wide value. */
-static inline uint8_t alu_subtract_carry(uint8_t *flags, unsigned a, unsigned b)
+static inline uint8_t alu_subtract_carry(struct flags *flags, unsigned a, unsigned b)
 {
-    uint8_t carry = flags[S_C],
-            result = alu_carries(flags, a, b, a - b - carry, (int8_t)a - (int8_t)b - carry);
-    flags[S_Z] &= result == 0;
+    bool was_zero = flag_z(flags);
+    uint8_t result = alu_carries(flags, a, b, a - b - flag_c(flags));
+    flags->result |= !was_zero;
     return result;
 }
 
-static inline uint8_t alu_shift_right(uint8_t *flags, unsigned value, unsigned top_bit)
+static inline void alu_set_carry(struct flags *flags, unsigned carry)
 {
-    flags[S_C] = value & 1;
-    return alu_result(flags, top_bit << 7 | value >> 1, top_bit ^ (value & 1));
+    flags->carries = (uint16_t)((flags->carries & CARRY_INTO_4) | (carry & CARRY_OUT));
 }
 
-/* ADIW and SBIW, whose constant has no sign bit. */
-static inline void alu_add_word(uint8_t *flags, uint8_t *pair, unsigned addend)
+/* V is N ^ C. */
+static inline uint8_t alu_shift_right(struct flags *flags, unsigned value, unsigned top_bit)
 {
-    unsigned before = read_pair(pair), result = before + addend;
-    unsigned carry = result >> 16 & 1, negative = result >> 15 & 1,
-             overflow = (before >> 15) ^ negative ^ carry;
+    unsigned result = top_bit << 7 | value >> 1;
+    alu_set_carry(flags, value << 8);
+    flags->result = (uint16_t)result;
+    flags->overflow = (uint16_t)(value << 8 | result);
+    return (uint8_t)result;
+}
+
+/* ADIW and SBIW, whose constant has no high byte. */
+static inline void alu_word(struct flags *flags, uint8_t *pair, unsigned addend)
+{
+    unsigned before = read_pair(pair), result = before + addend, carries = (before ^ result) >> 8;
     write_word(pair, result);
-    flags[S_C] = (uint8_t)carry;
-    flags[S_Z] = (uint16_t)result == 0;
-    flags[S_N] = (uint8_t)negative;
-    flags[S_V] = (uint8_t)overflow;
-    flags[S_S] = (uint8_t)(negative ^ overflow);
+    alu_set_carry(flags, carries);
+    flags->result = (uint8_t)(result >> 8 | ((uint8_t)result != 0));
+    flags->overflow = (uint16_t)carries;
 }
 
-static inline void alu_product(uint8_t *flags, uint8_t *registers, int product, unsigned shift)
+static inline void alu_product(struct flags *flags, uint8_t *registers, int product, unsigned shift)
 {
     unsigned bits = (unsigned)product;
-    flags[S_C] = bits >> 15 & 1;
-    flags[S_Z] = (uint16_t)(bits << shift) == 0;
+    alu_set_carry(flags, bits >> 7);
+    flags->result = (uint16_t)((flags->result & RESULT_S_REVERSED) | flag_n(flags) * RESULT_NEGATIVE |
+                               ((uint16_t)(bits << shift) != 0));
     write_word(registers, bits << shift);
 }

@@ -120,7 +120,7 @@ void counting_mark(struct cpu *cpu, uint32_t first, uint32_t count)
     for (uint32_t i = 0; i < count + LONGEST_BODY; i++) {
         struct instruction *in = &cpu->code[(first + i) & cpu->word_mask];
         if (in->op == OP_BRBC)
-            in->handler = analyse(cpu, in, &unused) ? HANDLER_COUNTING : OP_BRBC;
+            in->handler = analyse(cpu, in, &unused) ? HANDLER_COUNTING : usual_handler(in);
     }
 }
 
@@ -134,7 +134,7 @@ static bool keeps_waiting(const struct ahead *ahead, const struct instruction *p
 uint64_t counting_skip(struct cpu *cpu, const struct instruction *branch, uint64_t cycles,
                        enum fast_mode mode)
 {
-    uint8_t *registers = cpu->avr->data;
+    uint8_t *registers = cpu->data;
     struct counting_loop *loop = &cpu->ahead.latest_loop;
     uint32_t value = 0, limit = 0;
     if (loop->branch != branch)

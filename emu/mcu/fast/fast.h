@@ -33,18 +33,37 @@ void ahead_confirm(struct cpu *cpu); /* that turn has come */
 void ahead_settle(struct cpu *cpu);
 /* Takes the bits of `mask` in a register as known, if it can. */
 bool ahead_learn(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask);
-/* The same while running ahead, by reading it now. NULL if it cannot. */
-const struct known_register *ahead_read_early(struct cpu *cpu, unsigned address, uint8_t mask);
+/* The same for a register of pins while running ahead, by reading it now. */
+bool ahead_read_pins_early(struct cpu *cpu, unsigned address, uint8_t mask);
 void ahead_forget(struct cpu *cpu);
 
 static inline const struct known_register *ahead_find_known(const struct ahead *ahead, unsigned address,
                                                             unsigned mask)
 {
-    for (const struct known_register *known = ahead->known; known < ahead->known + ahead->known_count;
-         known++)
-        if (known->address == address && !(mask & ~(unsigned)known->mask))
-            return known;
-    return NULL;
+    const struct known_register *known = &ahead->known[address];
+    return known->era == ahead->era && !(mask & ~(unsigned)known->mask) ? known : NULL;
+}
+
+/* Looking for a waiting loop costs time, so a place where that has failed a few times rests for 250 visits.
+ */
+static inline uint8_t *ahead_misses(struct cpu *cpu, const struct instruction *in)
+{
+    return &cpu->ahead.poll_misses[(size_t)(in - cpu->code) % AHEAD_POLL_SITES];
+}
+
+static inline bool ahead_may_find_wait(struct cpu *cpu, const struct instruction *in)
+{
+    enum { MOST_MISSES = 3 };
+    return ++*ahead_misses(cpu, in) <= MOST_MISSES;
+}
+
+static inline void ahead_know(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask)
+{
+    struct ahead *ahead = &cpu->ahead;
+    const struct io_register *io = &cpu->mcu.io[address];
+    ahead->known[address] = (struct known_register){ahead->era, value, mask};
+    ahead->knows_any = true;
+    ahead->needs_turn |= !(io->flags & REGISTER_READS_EARLY) || io->noticed;
 }
 
 /* A read without its side effects. The other bits may be wrong: pins that are not looked at need not catch
@@ -59,17 +78,16 @@ static inline uint8_t register_peek_bits(const struct io_register *io, uint8_t m
     return value;
 }
 
-static inline void cpu_take_snapshot(const struct cpu *cpu, struct cpu_snapshot *snapshot)
+static inline void cpu_take_snapshot(const struct cpu *cpu, const struct instruction *next, uint64_t cycle,
+                                     struct cpu_snapshot *snapshot)
 {
-    const avr_t *avr = cpu->avr;
-    memcpy(snapshot->registers, avr->data, sizeof snapshot->registers);
-    memcpy(snapshot->flags, avr->sreg, sizeof snapshot->flags);
-    memcpy(snapshot->stack_pointer, avr->data + R_SPL, sizeof snapshot->stack_pointer);
-    snapshot->pc = avr->pc;
-    snapshot->cycle = avr->cycle;
-    snapshot->enabled_at = cpu->enabled_at;
+    memcpy(snapshot->registers, cpu->data, sizeof snapshot->registers);
+    snapshot->flags = cpu->flags;
+    snapshot->next = next;
+    snapshot->cycle = cycle;
     snapshot->write_count = cpu->ahead.write_count;
     snapshot->journal_count = cpu->ahead.journal_count;
+    snapshot->stack_pointer = cpu_stack_pointer(cpu);
 }
 
 /* Must precede whatever looks at the CPU or changes its course from outside. */
@@ -82,14 +100,32 @@ static inline void cpu_settle(struct cpu *cpu)
 /* Must follow whatever may have changed a register. */
 static inline void cpu_forget_registers(struct cpu *cpu)
 {
-    if (cpu->ahead.known_count)
+    if (cpu->ahead.knows_any)
         ahead_forget(cpu);
 }
 
 /* waiting.c. Both set ahead.period if they find a loop that only waits. */
 enum { WAITING_LONGEST_LOOP = 400 };
-bool waiting_after_read(struct cpu *cpu);
-enum fast_stop waiting_probe(struct cpu *cpu);
+bool waiting_is_back(struct cpu *cpu, uint64_t cycle); /* at the instruction of the mark */
+enum fast_stop waiting_probe(struct cpu *cpu) RARELY_CALLED;
+
+static inline void waiting_mark(struct cpu *cpu, const struct instruction *next, uint64_t cycle)
+{
+    cpu_take_snapshot(cpu, next, cycle, &cpu->ahead.later);
+    cpu->ahead.mark = &cpu->ahead.later;
+}
+
+/* After a read of a register that was known already. The mark moves on after 2, 4, 8 and more of those, so it
+ * ends up inside a loop of any length (Brent's method). */
+static inline bool waiting_after_read(struct cpu *cpu, const struct instruction *next, uint64_t cycle)
+{
+    struct ahead *ahead = &cpu->ahead;
+    if (next == ahead->mark->next && waiting_is_back(cpu, cycle))
+        return true;
+    if (++ahead->reads > 1 && !(ahead->reads & (ahead->reads - 1)))
+        waiting_mark(cpu, next, cycle);
+    return false;
+}
 
 /* lights.c. While running ahead: notes a write that reverses these pins at `cycle`, if only LEDs hear them.
  */

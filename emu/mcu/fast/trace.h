@@ -30,7 +30,8 @@ struct tally {
 
 struct cpu_trace {
     struct tally *tallies; /* by word */
-    uint64_t *marks;       /* by word, and as wide as an instruction, so that both are found alike */
+    unsigned *marks;       /* by word */
+    unsigned mark_count;
     bool has_passes;
     uint64_t busy_cycles;
     struct trace_run *next;
@@ -48,19 +49,17 @@ void trace_add_passes(const struct cpu *cpu);
 /* Whether the loop that this word closes has a mark, so that its laps must be run. */
 bool trace_marks_loop(const struct cpu *cpu, uint32_t branch);
 
-/* False if the log is full. */
-static inline bool trace_begin(struct cpu_trace *trace, struct trace_run **run, const struct instruction *in,
-                               uint64_t cycle, bool follows)
+static inline struct trace_run *trace_begin_run(struct trace_run *run, const struct instruction *first,
+                                                uint64_t cycle)
 {
-    if (!follows) {
-        if (trace->next == trace->log + TRACE_RUNS)
-            return false;
-        *run = trace->next++;
-        (*run)->first = in;
-        (*run)->first_cycle = (uint32_t)cycle;
-        (*run)->note = 0;
-    }
-    (*run)->last = in;
-    (*run)->last_cycle = (uint32_t)cycle;
-    return true;
+    run->first = first;
+    run->first_cycle = (uint32_t)cycle;
+    run->note = 0;
+    return run;
+}
+
+static inline void trace_end_run(struct trace_run *run, const struct instruction *last, uint64_t cycle)
+{
+    run->last = last;
+    run->last_cycle = (uint32_t)cycle;
 }

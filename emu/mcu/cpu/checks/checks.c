@@ -45,7 +45,7 @@ void checks_after(struct cpu *cpu, const struct instruction *in)
 
 void checks_interrupt(struct cpu *cpu, unsigned vector)
 {
-    definedness_write(cpu, _avr_sp_get(cpu->avr) - 1U, 2);
+    definedness_write(cpu, cpu_stack_pointer(cpu) - 1U, 2);
     tearing_interrupt(cpu, vector);
 }
 

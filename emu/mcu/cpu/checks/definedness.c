@@ -39,7 +39,7 @@ void definedness_reset(struct cpu *cpu)
     if (cpu->mcu.reset_cause == RESET_POWER_ON)
         forget(cpu, 0, cpu->avr->ramend, ORIGIN_POWER_ON);
     else
-        give_up_stack(cpu, _avr_sp_get(cpu->avr) + 1U, cpu->stacks.now.top);
+        give_up_stack(cpu, cpu_stack_pointer(cpu) + 1U, cpu->stacks.now.top);
 }
 
 static struct short_text describe_source(const struct cpu *cpu, const struct shadow *shadow)
@@ -88,7 +88,7 @@ static void require_flag(struct cpu *cpu, unsigned flag)
 static void require_comparable(struct cpu *cpu, const struct instruction *in)
 {
     struct shadow *a = &shadows_of(cpu)->data[in->d], *b = &shadows_of(cpu)->data[in->r];
-    if (a != b && !((cpu->avr->data[in->d] ^ cpu->avr->data[in->r]) & ~(a->unknown | b->unknown)))
+    if (a != b && !((cpu->data[in->d] ^ cpu->data[in->r]) & ~(a->unknown | b->unknown)))
         require(cpu, a->unknown ? a : b, 0xFF, "a branch", NULL);
 }
 
@@ -124,14 +124,14 @@ static void store(struct cpu *cpu, const struct instruction *in, const struct op
     }
     shadows->writes_sp = operand->kind == OPERAND_SP;
     if (shadows->writes_sp && !shadows->has_half_of_sp)
-        shadows->whole_sp = _avr_sp_get(cpu->avr);
+        shadows->whole_sp = cpu_stack_pointer(cpu);
 }
 
 /* LAS and LAC make known the bits that they set or clear. */
 static void exchange(struct cpu *cpu, const struct instruction *in, const struct operand *operand)
 {
     struct shadow *data = shadows_of(cpu)->data, old = load(cpu, operand);
-    unsigned decided = in->op == OP_XCH ? 0xFF : in->op == OP_LAT ? 0 : cpu->avr->data[in->d];
+    unsigned decided = in->op == OP_XCH ? 0xFF : in->op == OP_LAT ? 0 : cpu->data[in->d];
     store(cpu, in, operand);
     if (operand->kind == OPERAND_MEMORY && old.unknown & ~decided) {
         data[operand->address] = old;
@@ -151,7 +151,7 @@ static bool reserves_frame(const struct cpu *cpu, const struct instruction *in)
 
 static void push(struct cpu *cpu, const struct instruction *in, unsigned bytes)
 {
-    unsigned last = _avr_sp_get(cpu->avr), first = last + 1 - bytes;
+    unsigned last = cpu_stack_pointer(cpu), first = last + 1 - bytes;
     if (!in_sram(cpu->mcu.device, first) || !in_sram(cpu->mcu.device, last))
         return;
     if (reserves_frame(cpu, in))
@@ -164,7 +164,7 @@ static void push(struct cpu *cpu, const struct instruction *in, unsigned bytes)
 
 static void pop(struct cpu *cpu, const struct instruction *in, unsigned bytes)
 {
-    unsigned first = _avr_sp_get(cpu->avr) + 1U, last = first + bytes - 1;
+    unsigned first = cpu_stack_pointer(cpu) + 1U, last = first + bytes - 1;
     if (!in_sram(cpu->mcu.device, first) || !in_sram(cpu->mcu.device, last))
         return;
     if (in->op == OP_POP)
@@ -184,7 +184,7 @@ void definedness_before(struct cpu *cpu, const struct instruction *in, const str
         require_pair(cpu, POINTER_Z, "an address");
 
     if (op >= OP_NOP && op <= OP_BCLR)
-        unknown_bits_compute(shadows, cpu->avr->data, cpu->avr->sreg, in);
+        unknown_bits_compute(shadows, cpu->data, flags_pack(&cpu->flags), in);
     else if (op == OP_BRBS || op == OP_BRBC)
         require_flag(cpu, in->r);
     else if (op == OP_CPSE)
@@ -227,7 +227,7 @@ void definedness_after(struct cpu *cpu, const struct instruction *in)
     struct definedness *shadows = shadows_of(cpu);
     if (!shadows->writes_sp)
         return;
-    unsigned old = shadows->whole_sp, new = _avr_sp_get(cpu->avr);
+    unsigned old = shadows->whole_sp, new = cpu_stack_pointer(cpu);
     shadows->writes_sp = false;
     shadows->has_half_of_sp = stack_other_half_follows(cpu, in);
     if (!shadows->has_half_of_sp && stack_covers(&cpu->stacks.now, old) && adjusts_frame(cpu, in))

@@ -35,5 +35,5 @@ void definedness_reset(struct cpu *cpu);
 void definedness_write(struct cpu *cpu, unsigned first, unsigned count);
 
 /* unknown_bits.c: the shadows of the results of an instruction from OP_NOP to OP_BCLR. */
-void unknown_bits_compute(struct definedness *shadows, const uint8_t *registers, const uint8_t *flags,
+void unknown_bits_compute(struct definedness *shadows, const uint8_t *registers, uint8_t sreg,
                           const struct instruction *in);

@@ -53,7 +53,7 @@ void tearing_interrupt(struct cpu *cpu, unsigned vector)
 {
     struct tearing *tearing = tearing_of(cpu);
     struct strand *strand = &tearing->running;
-    strand->resume_sp = _avr_sp_get(cpu->avr);
+    strand->resume_sp = cpu_stack_pointer(cpu);
     strand->resume_pc = cpu->avr->pc;
     strand->taken_vector = (uint8_t)vector;
     for (unsigned i = tearing->suspended_count; i-- > 0;)
@@ -70,7 +70,7 @@ static void resume(struct cpu *cpu)
     struct tearing *tearing = tearing_of(cpu);
     for (unsigned i = tearing->suspended_count; i-- > 0;) {
         const struct strand *strand = &tearing->suspended[i];
-        if (strand->resume_sp == _avr_sp_get(cpu->avr) && strand->resume_pc == cpu->avr->pc) {
+        if (strand->resume_sp == cpu_stack_pointer(cpu) && strand->resume_pc == cpu->avr->pc) {
             spans_convict(cpu);
             tearing->running = *strand;
             drop_suspended(tearing, i);
@@ -148,12 +148,12 @@ static void compute(struct tearing *tearing, const struct instruction *in)
 static uint8_t value_at(const struct cpu *cpu, unsigned address)
 {
     const struct io_register *io = address < cpu->mcu.device->io_size ? &cpu->mcu.io[address] : NULL;
-    return io ? io->ops->read(io->unit, io->id) : cpu->avr->data[address];
+    return io ? io->ops->read(io->unit, io->id) : cpu->data[address];
 }
 
 static bool is_on_stack(const struct cpu *cpu, unsigned address)
 {
-    return address > _avr_sp_get(cpu->avr) && address <= cpu->stacks.now.top;
+    return address > cpu_stack_pointer(cpu) && address <= cpu->stacks.now.top;
 }
 
 /* A local variable only passes a value on. */
@@ -204,7 +204,7 @@ static void spoil_loads(struct cpu *cpu, unsigned address, uint8_t value)
          other++)
         for (struct past_load *load = other->loads; load < other->loads + REMEMBERED_LOADS; load++)
             if (load->address == address)
-                spoil(cpu, other, load, cpu->avr->data[address], value);
+                spoil(cpu, other, load, cpu->data[address], value);
 }
 
 /* Of several loads from the address, the latest counts. */
@@ -234,7 +234,7 @@ static void store(struct cpu *cpu, const struct instruction *in, const struct op
         note_use(tearing, in->d);
     check_write_back(cpu, in->d, operand->address);
     if (operand->kind == OPERAND_MEMORY) {
-        spoil_loads(cpu, operand->address, cpu->avr->data[in->d]);
+        spoil_loads(cpu, operand->address, cpu->data[in->d]);
         tearing->lineages[operand->address] = tearing->lineages[in->d];
     }
 }
@@ -258,7 +258,7 @@ void tearing_before(struct cpu *cpu, const struct instruction *in, const struct 
     struct tearing *tearing = tearing_of(cpu);
     struct strand *strand = &tearing->running;
     struct lineage *lineages = tearing->lineages;
-    unsigned op = in->op, pointer = _avr_sp_get(cpu->avr);
+    unsigned op = in->op, pointer = cpu_stack_pointer(cpu);
     if (++strand->steps - strand->suspect.first_step > PROBATION || op == OP_SLEEP ||
         in->handler == HANDLER_EXIT)
         spans_convict(cpu);

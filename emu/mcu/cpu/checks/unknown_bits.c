@@ -94,12 +94,12 @@ static void add(const struct computation *computation, const struct instruction 
 
 /* In a chain, Z is the AND of all the bytes' own. One known difference settles it. */
 static void subtract(struct computation *computation, const struct instruction *in, struct bits a,
-                     struct bits b, const uint8_t *flags)
+                     struct bits b, uint8_t sreg)
 {
     const struct shadow *shadows = computation->shadows->flags;
     bool chains = in->op == OP_SBC || in->op == OP_SBCI || in->op == OP_CPC;
-    struct bits borrow = chains ? take(computation, shadows[S_C], flags[S_C]) : (struct bits){0};
-    struct bits zero = chains ? take(computation, shadows[S_Z], flags[S_Z]) : (struct bits){1};
+    struct bits borrow = chains ? take(computation, shadows[S_C], sreg >> S_C & 1) : (struct bits){0};
+    struct bits zero = chains ? take(computation, shadows[S_Z], sreg >> S_Z & 1) : (struct bits){1};
     struct bits result = difference(a, b, borrow);
     bool differs = (a.value ^ b.value) & ~(a.unknown | b.unknown) || least(result) & BYTE || !greatest(zero);
     if (in->op != OP_CP && in->op != OP_CPC && in->op != OP_CPI)
@@ -161,7 +161,7 @@ static bool cancels_itself(const struct instruction *in)
     return in->d == in->r && ((in->op >= OP_SUB && in->op <= OP_CPC) || in->op == OP_EOR);
 }
 
-void unknown_bits_compute(struct definedness *shadows, const uint8_t *registers, const uint8_t *flags,
+void unknown_bits_compute(struct definedness *shadows, const uint8_t *registers, uint8_t sreg,
                           const struct instruction *in)
 {
     static const struct bits zero = {0}, one = {1};
@@ -178,15 +178,15 @@ void unknown_bits_compute(struct definedness *shadows, const uint8_t *registers,
     case OP_MOVW: memmove(&data[in->d], &data[in->r], 2 * sizeof *data); break;
     case OP_LDI: data[in->d].unknown = 0; break;
     case OP_ADD: add(computation, in, a, b, zero); break;
-    case OP_ADC: add(computation, in, a, b, take(computation, shadows->flags[S_C], flags[S_C])); break;
+    case OP_ADC: add(computation, in, a, b, take(computation, shadows->flags[S_C], sreg >> S_C & 1)); break;
     case OP_SUB:
     case OP_SBC:
     case OP_CP:
     case OP_CPC:
     case OP_SUBI:
     case OP_SBCI:
-    case OP_CPI: subtract(computation, in, a, b, flags); break;
-    case OP_NEG: subtract(computation, in, zero, a, flags); break;
+    case OP_CPI: subtract(computation, in, a, b, sreg); break;
+    case OP_NEG: subtract(computation, in, zero, a, sreg); break;
     case OP_AND:
     case OP_OR:
     case OP_EOR:
@@ -202,14 +202,14 @@ void unknown_bits_compute(struct definedness *shadows, const uint8_t *registers,
     case OP_ASR: shift_right(computation, in->d, a, (struct bits){a.value >> 7, a.unknown >> 7}); break;
     case OP_LSR: shift_right(computation, in->d, a, zero); break;
     case OP_ROR:
-        shift_right(computation, in->d, a, take(computation, shadows->flags[S_C], flags[S_C]));
+        shift_right(computation, in->d, a, take(computation, shadows->flags[S_C], sreg >> S_C & 1));
         break;
     case OP_ADIW:
     case OP_SBIW:
         add_word(computation, in, a, take(computation, data[in->d + 1], registers[in->d + 1]));
         break;
     case OP_BLD:
-        b = take(computation, shadows->flags[S_T], flags[S_T]);
+        b = take(computation, shadows->flags[S_T], sreg >> S_T & 1);
         set_register(computation, in->d, with_bits((uint8_t)a.unknown, in->r, b.unknown));
         break;
     case OP_BST: set_flag(computation, S_T, a.unknown & in->r); break;
