@@ -1,5 +1,6 @@
 /* Makes a machine from the description of a board. */
 #include "board/board_file.h"
+#include "board/branches.h"
 #include "board/part_kind.h"
 #include "board/programmer.h"
 
@@ -77,6 +78,11 @@ static struct net *find_mcu_net(void *context, const char *pin)
     return part_net(context, "%s", pin);
 }
 
+static uint16_t next_member(const struct machine *machine)
+{
+    return (uint16_t)(1 + machine->mcus.count + machine->parts.count);
+}
+
 static void build_mcu(struct statement *statement)
 {
     struct builder *builder = statement->builder;
@@ -110,8 +116,10 @@ static void build_mcu(struct statement *statement)
     if (!fields_finish(fields))
         return;
     char *path = firmware ? firmware_path(statement, firmware) : NULL;
+    pins.sim->member = next_member(machine);
     fields->failed = builder->blames_image =
         !programmer_add_mcu(builder->programmer, pins.sim, &config, path, fields->error);
+    pins.sim->member = 0;
     free(path);
 }
 
@@ -131,7 +139,9 @@ static void build_part(struct statement *statement)
         build.fields->object = NULL; /* its other settings cannot be judged */
         return;
     }
+    build.sim->member = next_member(machine);
     void *state = kind->create(&build);
+    build.sim->member = 0;
     *LIST_PUSH(machine->parts) = (struct part){kind, statement->name, state};
 }
 
@@ -205,13 +215,16 @@ static bool build(struct builder *builder, struct error *error)
         netlist_join(&machine->netlist, join);
     if (builder->options->threads && !builder->options->reference)
         islands_divide(&machine->islands, machine->description, &machine->netlist, builder->options->threads);
-    return build_one(builder, json_object_get(machine->description, "header"), build_header, error) &&
-           build_all(builder, "displays", MOST_DISPLAYS, build_display, error) &&
-           build_all(builder, "mcus", MACHINE_MOST_MCUS, build_mcu, error) &&
-           programmer_check(builder->programmer, error) &&
-           build_all(builder, "parts", MACHINE_MOST_PARTS, build_part, error) &&
-           netlist_finish(&machine->netlist, machine->sim, error) &&
-           build_all(builder, "pulls", MOST_PULLS, build_pull, error) && check_traces(machine, error);
+    bool built = build_one(builder, json_object_get(machine->description, "header"), build_header, error) &&
+                 build_all(builder, "displays", MOST_DISPLAYS, build_display, error) &&
+                 build_all(builder, "mcus", MACHINE_MOST_MCUS, build_mcu, error) &&
+                 programmer_check(builder->programmer, error) &&
+                 build_all(builder, "parts", MACHINE_MOST_PARTS, build_part, error) &&
+                 netlist_finish(&machine->netlist, machine->sim, error) &&
+                 build_all(builder, "pulls", MOST_PULLS, build_pull, error) && check_traces(machine, error);
+    if (built)
+        branches_find(machine);
+    return built;
 }
 
 struct machine *machine_create(const struct machine_options *options, struct error *error)

@@ -1,62 +1,23 @@
 #include "board/islands.h"
 
+#include "board/groups.h"
+
 #include <stdlib.h>
-#include <string.h>
-
-/* Membership is one more joining of names, so a second netlist does the work: each pin is joined to its net
- * and to its owner. A space keeps an owner's name apart from a net's. */
-static void join(struct netlist *groups, const char *net, const char *member, size_t member_length)
-{
-    json_t *statement = json_pack("{s[so]}", "names", net, json_sprintf("%.*s ", (int)member_length, member));
-    netlist_join(groups, statement);
-    json_decref(statement);
-}
-
-static size_t group_of(struct netlist *groups, const char *member)
-{
-    char name[1024];
-    snprintf(name, sizeof name, "%s ", member);
-    return netlist_holder(groups, name);
-}
 
 static const char *name_of(const json_t *entry)
 {
     return json_string_value(json_object_get(entry, "name"));
 }
 
-static const char *setting_of(const json_t *entry, const char *name)
-{
-    return json_string_value(json_object_get(json_object_get(entry, "settings"), name));
-}
-
-static void find_groups(struct netlist *groups, json_t *description, struct netlist *netlist)
-{
-    size_t index;
-    json_t *part;
-    for (size_t i = 0; i < netlist->names.count; i++) {
-        const char *pin = netlist->names.items[i].text, *dot = strrchr(pin, '.');
-        if (dot)
-            join(groups, netlist->names.items[netlist_holder(netlist, pin)].text, pin, (size_t)(dot - pin));
-    }
-    json_array_foreach (json_object_get(description, "parts"), index, part) {
-        const char *mcu = setting_of(part, "mcu"), *kind = setting_of(part, "kind");
-        const char *other = kind && strcmp(kind, "i2c-master") == 0 ? "" : mcu;
-        char name[1024];
-        snprintf(name, sizeof name, "%s ", name_of(part));
-        if (other)
-            join(groups, name, other, strlen(other));
-    }
-}
-
-void islands_divide(struct islands *islands, json_t *description, struct netlist *netlist, unsigned threads)
+void islands_divide(struct islands *islands, json_t *description, const struct netlist *netlist,
+                    unsigned threads)
 {
     static const char *const lists[] = {"mcus", "parts"};
-    struct netlist groups;
+    struct groups groups;
     LIST_OF(size_t) found = {0};
     size_t index;
     json_t *member;
-    netlist_init(&groups);
-    find_groups(&groups, description, netlist);
+    groups_find(&groups, description, netlist, groups_before_last_dot, NULL);
     size_t hosts_group = group_of(&groups, "");
     islands->by_member = json_object();
     for (size_t list = 0; list < COUNT_OF(lists); list++) {
@@ -78,7 +39,7 @@ void islands_divide(struct islands *islands, json_t *description, struct netlist
     if (islands->sims.count)
         islands->workers = workers_create(threads < found.count ? threads : (unsigned)found.count);
     free(found.items);
-    netlist_free(&groups);
+    groups_free(&groups);
 }
 
 struct sim *islands_sim_of(const struct islands *islands, const char *member)

@@ -14,7 +14,8 @@ struct islands {
 };
 
 /* After the netlist has every join. Leaves everything to the host unless there are two islands or more. */
-void islands_divide(struct islands *islands, json_t *description, struct netlist *netlist, unsigned threads);
+void islands_divide(struct islands *islands, json_t *description, const struct netlist *netlist,
+                    unsigned threads);
 struct sim *islands_sim_of(const struct islands *islands, const char *member);
 /* Brings them to the host's time, and their diagnostics into the host's list. */
 void islands_follow(struct islands *islands);

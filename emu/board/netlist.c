@@ -35,11 +35,6 @@ static size_t holder_of(const struct netlist *netlist, size_t position)
     return position;
 }
 
-size_t netlist_holder(struct netlist *netlist, const char *name)
-{
-    return holder_of(netlist, position_of(netlist, name, NULL));
-}
-
 void netlist_join(struct netlist *netlist, json_t *statement)
 {
     const char *where = json_string_value(json_object_get(statement, "where"));

@@ -25,8 +25,6 @@ void netlist_free(struct netlist *netlist);
 
 /* Takes a `net` or `connect` statement. All must come before the first claim. */
 void netlist_join(struct netlist *netlist, json_t *statement);
-/* The position of the name that holds the net; equal for names that are joined. */
-size_t netlist_holder(struct netlist *netlist, const char *name);
 /* The net on a pin, created in `sim` if need be. */
 struct net *netlist_claim(struct netlist *netlist, struct sim *sim, const char *pin);
 /* Checks that each name is a declared net or a real pin, and creates nets that have no pin in `sim`. */

@@ -140,6 +140,16 @@ void spi_master_init(struct spi_master *master, const char *name, const struct s
     pin_drive(&master->mosi, nets->is_clip ? DRIVE_NONE : DRIVE_LOW);
 }
 
+ps_t spi_master_next_use(const struct spi_master *master, uint32_t selects)
+{
+    for (uint64_t i = master->transfers_taken; i < master->transfers_added; i++) {
+        const struct spi_transfer *transfer = &master->transfers[i % SPI_QUEUE_TRANSFERS];
+        if (selects >> transfer->select & 1)
+            return transfer->not_before;
+    }
+    return END_OF_TIME;
+}
+
 bool spi_master_has_room(const struct spi_master *master, size_t length)
 {
     return master->transfers_added - master->transfers_taken < SPI_QUEUE_TRANSFERS &&
@@ -153,7 +163,9 @@ ps_t spi_master_submit(struct spi_master *master, const struct spi_transfer *tra
     ps_t starts_at = transfer->not_before > free_at ? transfer->not_before : free_at;
     uint128_t half_periods = EDGES_PER_BYTE * transfer->length + SELECT_HALF_PERIODS;
     master->free_at = starts_at + (ps_t)(half_periods * (SECOND / 2) / transfer->hz) + transfer->delay;
-    master->transfers[master->transfers_added++ % SPI_QUEUE_TRANSFERS] = *transfer;
+    struct spi_transfer *queued = &master->transfers[master->transfers_added++ % SPI_QUEUE_TRANSFERS];
+    *queued = *transfer;
+    queued->not_before = starts_at;
     for (size_t i = 0; i < transfer->length; i++)
         master->bytes[master->bytes_added++ % SPI_QUEUE_BYTES] = bytes[i];
     if (idle)

@@ -67,6 +67,8 @@ struct spi_master {
 };
 
 void spi_master_init(struct spi_master *master, const char *name, const struct spi_master_nets *nets);
+/* When the first unfinished transfer on one of these selects begins, or began. END_OF_TIME without one. */
+ps_t spi_master_next_use(const struct spi_master *master, uint32_t selects);
 bool spi_master_has_room(const struct spi_master *master, size_t length);
 /* Copies the transfer and its bytes, for which there must be room, and returns the time at which it will end.
  * Transfers take the bus in the order of these calls. */

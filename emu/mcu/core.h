@@ -116,7 +116,7 @@ struct mcu {
     double supply, temperature;
     enum reset_cause reset_cause; /* of the latest reset */
     uint32_t reset_address;       /* in bytes; a reset hook may move it */
-    const struct net *reset_net;  /* of the RESET pin, if the fuses leave it one */
+    struct net *reset_net;        /* of the RESET pin, if the fuses leave it one */
     /* From the release of the latest reset to the first instruction. A reset hook sets it; it counts only on
      * a board that asks for it, by config.startup_delay. */
     ps_t startup_delay;

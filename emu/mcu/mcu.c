@@ -36,6 +36,11 @@ struct sim *mcu_sim(const struct mcu *mcu)
     return mcu->sim;
 }
 
+struct net *mcu_reset_net(const struct mcu *mcu)
+{
+    return mcu->reset_net;
+}
+
 const struct device *mcu_device(const struct mcu *mcu)
 {
     return mcu->device;

@@ -72,6 +72,7 @@ const char *mcu_name(const struct mcu *mcu);
 struct sim *mcu_sim(const struct mcu *mcu);
 const struct device *mcu_device(const struct mcu *mcu);
 const struct image *mcu_image(const struct mcu *mcu);
+struct net *mcu_reset_net(const struct mcu *mcu); /* NULL unless the fuses leave it a RESET pin */
 double mcu_hz(const struct mcu *mcu);
 /* CPU clock cycles since power-on, counted through sleep and reset. */
 uint64_t mcu_cycle_at(const struct mcu *mcu, ps_t now);

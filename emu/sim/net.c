@@ -59,7 +59,7 @@ struct net *net_create(struct sim *sim, const char *name)
 
 void pin_attach(struct pin *pin, struct net *net, const char *name)
 {
-    *pin = (struct pin){.net = net, .name = name, .next = net->pins};
+    *pin = (struct pin){.net = net, .member = net->sim->member, .name = name, .next = net->pins};
     net->pins = pin;
     net->pin_count++;
 }
@@ -192,7 +192,8 @@ static void append(struct watch **end, struct watch *watch)
 void watch_attach(struct watch *watch, struct net *net, unsigned changes, void (*notify)(void *context),
                   void *context)
 {
-    *watch = (struct watch){.changes = changes, .notify = notify, .context = context, .net = net};
+    *watch = (struct watch){
+        .changes = changes, .member = net->sim->member, .notify = notify, .context = context, .net = net};
     append(&net->watches, watch);
 }
 
@@ -223,6 +224,7 @@ void tap_attach(struct watch *tap, struct net *net, unsigned changes, void (*not
     *tap = (struct watch){
         .changes = changes, .skips_replays = true, .notify = notify, .context = context, .net = net};
     sim_add_outlet(net->sim, &net->taps, gather_interest, net);
+    net->sim->storage->tap_count++;
     append(&net->taps, tap);
 }
 
@@ -234,6 +236,7 @@ void tap_hear_replays(struct watch *tap)
 
 void tap_detach(struct watch *tap)
 {
+    tap->net->sim->storage->tap_count--;
     LIST_UNLINK(tap->net->taps, tap);
     gather_interest(tap->net);
 }

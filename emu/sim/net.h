@@ -64,6 +64,7 @@ struct pin {
     struct net *net;
     enum drive drive;
     bool is_outside;
+    uint16_t member; /* see struct sim */
     const char *name;
     struct pin *next;
 };
@@ -71,7 +72,8 @@ struct pin {
 struct watch {
     unsigned changes; /* enum net_change bits */
     bool skips_replays;
-    bool is_light; /* it affects no other net, and may hear late as long as it hears in order */
+    bool is_light;   /* it affects no other net, and may hear late as long as it hears in order */
+    uint16_t member; /* see struct sim */
     const struct byte_slave *byte_slave; /* optional */
     void (*notify)(void *context);
     void *context;

@@ -13,7 +13,8 @@ void event_init(struct event *event, struct sim *sim, enum event_phase phase, vo
                 void *context)
 {
     uint64_t rank = (uint64_t)phase << PHASE_SHIFT | sim->events_created++;
-    *event = (struct event){.rank = rank, .fire = fire, .context = context, .sim = sim};
+    *event =
+        (struct event){.rank = rank, .fire = fire, .context = context, .sim = sim, .member = sim->member};
 }
 
 /* Finds the event to go before, from `front` on and from the back at once. Many CPUs in step each go to the
@@ -74,14 +75,8 @@ void sim_destroy(struct sim *sim)
 void sim_run(struct sim *sim, ps_t until)
 {
     event_at(&sim->stop, until);
-    for (sim->running = true; sim->running;) {
-        struct event *event = sim->queue.later;
-        event_cancel(event);
-        if (event->time != sim->now || event->rank > sim->rank_reached)
-            sim->rank_reached = event->rank;
-        sim->now = event->time;
-        event->fire(event->context);
-    }
+    for (sim->running = true; sim->running;)
+        sim_fire_next(sim);
     shortcuts_end(sim);
 }
 

@@ -22,6 +22,7 @@ struct event {
     void (*fire)(void *context);
     void *context;
     struct sim *sim;
+    uint16_t member; /* see struct sim */
 };
 
 struct sim {
@@ -30,6 +31,9 @@ struct sim {
      * had assumed, has changed. */
     bool disturbed;
     bool running;
+    /* While an MCU or part is being built, its number, from 1 and with the MCUs first. Its events, pins and
+     * watches keep that. All others have 0. */
+    uint16_t member;
     uint64_t rank_reached; /* the highest that has fired in this instant */
     /* A sorted ring, with this entry after the last. Few events wait at once, and most new ones belong near
      * the front, which makes it quicker than a heap. */
@@ -80,6 +84,16 @@ static inline void event_cancel(struct event *event)
     event->earlier->later = event->later;
     event->later->earlier = event->earlier;
     event->later = NULL;
+}
+
+static inline void sim_fire_next(struct sim *sim)
+{
+    struct event *event = sim->queue.later;
+    event_cancel(event);
+    if (event->time != sim->now || event->rank > sim->rank_reached)
+        sim->rank_reached = event->rank;
+    sim->now = event->time;
+    event->fire(event->context);
 }
 
 /* Queues the event, or moves it if it is queued. A time in the past means now. */

@@ -22,6 +22,7 @@ struct outlet {
 struct storage {
     struct arena state, host;
     LIST_OF(struct outlet) outlets;
+    size_t tap_count;
     bool replaying;
 };
 
