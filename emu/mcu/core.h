@@ -54,8 +54,8 @@ enum register_flag {
     REGISTER_PRIVATE = 2,
     /* Writing 1 to a bit reverses that bit of the latch of `input`, and does nothing else. */
     REGISTER_TOGGLES = 4,
-    /* It is pollable, or an `input`. Its `read` calls nothing, and it has its new value before the call that
-     * tells of a change. A CPU that runs ahead may then read it early, unless it shows a bit of `noticed`. */
+    /* It is an `input`, or pollable and has a `value`. That changes before the call that tells of it. A CPU
+     * that runs ahead may then read it early, unless it shows a bit of `noticed`. */
     REGISTER_READS_EARLY = 8,
 };
 
@@ -69,8 +69,9 @@ struct register_ops {
 struct io_register {
     const struct register_ops *ops;
     void *unit;
-    struct gpio *input;  /* the pins that it reads, if any */
-    struct gpio *output; /* set if it is that port's `latch`, and a write does no more than to drive it */
+    struct gpio *input;   /* the pins that it reads, if any */
+    struct gpio *output;  /* set if it is that port's `latch`, and a write does no more than to drive it */
+    const uint8_t *value; /* optional: what `read` gives */
     uint16_t id;
     uint8_t strobes; /* bits that act when written 1; SBI and CBI write the others of them as 0 */
     uint8_t flags;   /* enum register_flag */
@@ -135,6 +136,8 @@ ps_t mcu_oscillator_time(const struct mcu *mcu, ps_t nominal);
 /* Returns the entry, so that the caller can set its strobes and flags. */
 struct io_register *mcu_map(struct mcu *mcu, unsigned address, const struct register_ops *ops, void *unit,
                             unsigned id);
+/* Makes it pollable, and lets it be read early. */
+void register_expose(struct io_register *io, const uint8_t *value);
 void mcu_map_storage(struct mcu *mcu, unsigned address); /* a byte with no function, 0 after reset */
 void mcu_map_region(struct mcu *mcu, struct region region);
 /* Hooks run in the order of these calls, at power-on and at each reset. */

@@ -23,30 +23,15 @@ static void check_contention(void *context)
              net->name, high, low);
 }
 
-/* One driver often takes over from another within an instant, in either order: look again just after. */
-static void suspect_contention(struct net *net)
+static enum net_state resolve(uint64_t tally)
 {
-    if (!net->contention_check) {
-        net->contention_check = sim_allocate(net->sim, 1, sizeof *net->contention_check);
-        event_init(net->contention_check, net->sim, PHASE_HARDWARE, check_contention, net);
-    }
-    event_after(net->contention_check, 1);
-}
-
-static enum net_state resolve(struct net *net)
-{
-    if (!net->tally)
+    if (!tally)
         return NET_FLOATING;
-    unsigned shift = (63U - (unsigned)__builtin_clzll(net->tally)) & ~15U;
-    uint64_t pair = net->tally >> shift;
+    unsigned shift = (63U - (unsigned)__builtin_clzll(tally)) & ~15U;
+    uint64_t pair = tally >> shift;
     if (!(pair & 0xFF))
         return NET_HIGH;
-    if (pair <= 0xFF)
-        return NET_LOW;
-    if (shift != STRONG_PAIR_SHIFT)
-        return NET_FLOATING;
-    suspect_contention(net);
-    return NET_LOW;
+    return pair <= 0xFF ? NET_LOW : NET_FLOATING;
 }
 
 struct net *net_create(struct sim *sim, const char *name)
@@ -75,14 +60,8 @@ struct pin *net_outside_pin(struct net *net, const char *name)
     return pin;
 }
 
-unsigned pin_stage(struct pin *pin, enum drive drive)
+static inline unsigned take_state(struct net *net, enum net_state state)
 {
-    struct net *net = pin->net;
-    if (drive == pin->drive)
-        return 0;
-    net->tally += drive_weight(drive) - drive_weight(pin->drive);
-    pin->drive = drive;
-    enum net_state state = resolve(net);
     if (state == net->state)
         return 0;
     net->state = (uint8_t)state;
@@ -93,6 +72,27 @@ unsigned pin_stage(struct pin *pin, enum drive drive)
     net->changed_at = net->sim->now;
     net->level = state == NET_HIGH;
     return net_edge_changes(net, net->level);
+}
+
+/* One driver often takes over from another within an instant, in either order: look again just after. */
+static RARELY_CALLED unsigned stage_contention(struct net *net)
+{
+    if (!net->contention_check) {
+        net->contention_check = sim_allocate(net->sim, 1, sizeof *net->contention_check);
+        event_init(net->contention_check, net->sim, PHASE_HARDWARE, check_contention, net);
+    }
+    event_after(net->contention_check, 1);
+    return take_state(net, NET_LOW);
+}
+
+unsigned pin_stage(struct pin *pin, enum drive drive)
+{
+    struct net *net = pin->net;
+    if (drive == pin->drive)
+        return 0;
+    net->tally += drive_weight(drive) - drive_weight(pin->drive);
+    pin->drive = drive;
+    return is_contended(net) ? stage_contention(net) : take_state(net, resolve(net->tally));
 }
 
 unsigned pin_stage_digital(struct pin *pin, enum drive drive)
@@ -197,10 +197,8 @@ void watch_attach(struct watch *watch, struct net *net, unsigned changes, void (
     append(&net->watches, watch);
 }
 
-void watch_select(struct watch *watch, unsigned changes)
+RARELY_CALLED void watch_select_other(struct watch *watch, unsigned changes)
 {
-    if (changes == watch->changes)
-        return;
     net_catch_up(watch->net);
     watch->changes = changes;
     gather_interest(watch->net);

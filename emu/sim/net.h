@@ -123,7 +123,9 @@ static inline void net_date_edge(struct net *net, ps_t time)
 /* What a drive adds to a net's tally, which holds a pair of bytes, low then high, for each strength. */
 static inline uint64_t drive_weight(enum drive drive)
 {
-    return drive == DRIVE_NONE ? 0 : UINT64_C(1) << 8 * (drive - 1);
+    static const uint64_t weights[] = {0,          1,          1 << 8,     1 << 16,   1 << 24,
+                                       1ULL << 32, 1ULL << 40, 1ULL << 48, 1ULL << 56};
+    return weights[drive];
 }
 
 /* Whether another pin drives the net strongly. */
@@ -205,7 +207,14 @@ unsigned net_framing(struct net *sda, struct net *scl);
 void watch_attach(struct watch *watch, struct net *net, unsigned changes, void (*notify)(void *context),
                   void *context);
 /* With no changes selected a watch costs nothing. Safe inside a callback. */
-void watch_select(struct watch *watch, unsigned changes);
+void watch_select_other(struct watch *watch, unsigned changes);
+
+static inline void watch_select(struct watch *watch, unsigned changes)
+{
+    if (changes != watch->changes)
+        watch_select_other(watch, changes);
+}
+
 /* Sets `is_light`. */
 void watch_for_light(struct watch *watch);
 /* Not from inside a callback. */

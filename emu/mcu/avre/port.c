@@ -11,7 +11,7 @@ static uint8_t merge(uint8_t base, uint8_t mask, uint8_t bits)
 
 static inline struct pad_states work_out_pads(struct port *port)
 {
-    const struct forcing *forced = &port->forced;
+    const union forcing *forced = &port->forced;
     uint8_t direction = with_bits(port->direction, port->breaking, false);
     struct pad_states pads = {
         .driven =
@@ -90,7 +90,7 @@ void port_reset(struct port *port)
 {
     gpio_catch_up(&port->gpio, 0xFF);
     port->gpio.latch = port->direction = port->analogue = port->input_disabled = port->breaking = 0;
-    port->forced = (struct forcing){0};
+    port->forced.all = 0;
     memset(port->overrides, OVERRIDE_NONE, sizeof port->overrides);
     port_configure(port, false, false);
 }
@@ -115,19 +115,13 @@ void port_reserve(struct port *port, uint8_t mask)
 
 void port_apply_override(struct port *port, unsigned bit)
 {
-    static const struct forcing meanings[] = {
-        [OVERRIDE_NONE] = {0, 0, 0, 0},         [OVERRIDE_INPUT] = {0xFF, 0, 0, 0},
-        [OVERRIDE_LOW] = {0xFF, 0xFF, 0xFF, 0}, [OVERRIDE_HIGH] = {0xFF, 0xFF, 0xFF, 0xFF},
-        [OVERRIDE_DATA_LOW] = {0, 0, 0xFF, 0},  [OVERRIDE_DATA_HIGH] = {0, 0, 0xFF, 0xFF},
+    static const union forcing meanings[] = {
+        [OVERRIDE_NONE] = {{0, 0, 0, 0}},     [OVERRIDE_INPUT] = {{1, 0, 0, 0}},
+        [OVERRIDE_LOW] = {{1, 1, 1, 0}},      [OVERRIDE_HIGH] = {{1, 1, 1, 1}},
+        [OVERRIDE_DATA_LOW] = {{0, 0, 1, 0}}, [OVERRIDE_DATA_HIGH] = {{0, 0, 1, 1}},
     };
     const uint8_t *layers = port->overrides[bit];
-    const struct forcing *wanted =
-        &meanings[layers[LAYER_SERIAL] ? layers[LAYER_SERIAL] : layers[LAYER_TIMER]];
-    struct forcing *forced = &port->forced;
-    uint8_t mask = (uint8_t)(1U << bit);
-    *forced = (struct forcing){merge(forced->has_direction, mask, wanted->has_direction),
-                               merge(forced->direction, mask, wanted->direction),
-                               merge(forced->has_data, mask, wanted->has_data),
-                               merge(forced->data, mask, wanted->data)};
+    uint32_t wanted = meanings[layers[LAYER_SERIAL] ? layers[LAYER_SERIAL] : layers[LAYER_TIMER]].all;
+    port->forced.all = (port->forced.all & ~(meanings[OVERRIDE_HIGH].all << bit)) | wanted << bit;
     gpio_apply_one(&port->gpio, work_out_pads(port), bit);
 }

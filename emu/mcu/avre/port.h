@@ -26,8 +26,11 @@ struct port {
     uint8_t breaking;       /* outputs that wait a cycle before they drive */
     bool pull_ups_disabled, break_before_make;
     uint8_t overrides[8][LAYER_COUNT]; /* enum override */
-    struct forcing {
-        uint8_t has_direction, direction, has_data, data;
+    union forcing {
+        struct {
+            uint8_t has_direction, direction, has_data, data;
+        };
+        uint32_t all;
     } forced; /* by all the layers together */
     struct alarm make;
     struct hook redirected; /* optional: DDRx has been written */

@@ -207,7 +207,7 @@ void spi_attach(struct avre_chip *chip, uint8_t vector)
     alarm_init(&spi->completion, &spi->power.domain, complete, spi);
     for (unsigned address = SPCR; address <= SPDR; address++)
         mcu_map(mcu, address, &ops, spi, address);
-    mcu->io[SPSR].flags = REGISTER_POLLABLE | REGISTER_READS_EARLY;
+    register_expose(&mcu->io[SPSR], &spi->status);
     mcu->io[SPSR].noticed = SPIF | WCOL;
     mcu_on_acknowledge(mcu, vector, acknowledge, spi);
     mcu_on_reset(mcu, reset, spi);

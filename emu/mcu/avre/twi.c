@@ -2,7 +2,7 @@
 #include "mcu/avre/twi.h"
 
 enum { TWBR = 0xB8, TWSR, TWAR, TWDR, TWCR, TWAMR, TWHSR };
-enum { TWPS = 0x03, TWHS = 0x01, READ = 0x01, ADDRESS_BITS = 0xFE };
+enum { TWHS = 0x01, READ = 0x01, ADDRESS_BITS = 0xFE };
 enum { TWGCE = 0x01, PRTWI = 0x80, NOT_ACKNOWLEDGED = 8, AFTER_ARBITRATION = 8 };
 /* From the first bit of a reply to the release of SCL. The datasheet gives no figure; this meets tSU;DAT. */
 enum { REPLY_SETUP_CYCLES = 4 };
@@ -16,13 +16,19 @@ void twi_listen(struct avre_twi *twi)
 {
     bool enabled = twi->control & TWEN;
     bool involved = twi->slave != SLAVE_IDLE || twi_owns_bus(twi) || (twi->control & TWINT);
-    watch_select(&twi->on_sda, enabled ? net_framing(twi->sda.net, twi->scl.net) : 0);
+    if (enabled != (twi->on_sda.changes != 0))
+        watch_select(&twi->on_sda, enabled ? net_framing(twi->sda.net, twi->scl.net) : 0);
     watch_select(&twi->on_scl, enabled && involved ? ON_EDGE : 0);
+}
+
+static void set_status(struct avre_twi *twi, unsigned status)
+{
+    twi->status = (uint8_t)(status | (twi->status & TWPS));
 }
 
 void twi_interrupt(struct avre_twi *twi, unsigned status)
 {
-    twi->status = (uint8_t)status;
+    set_status(twi, status);
     twi->control |= TWINT;
     twi_listen(twi);
     update_interrupt(twi);
@@ -194,7 +200,7 @@ static void switch_off(struct avre_twi *twi)
 {
     twi->slave = SLAVE_IDLE;
     twi->master = MASTER_OFF;
-    twi->status = STATUS_NONE;
+    set_status(twi, STATUS_NONE);
     twi->bus_busy = twi->lost_arbitration = false;
     alarm_cancel(&twi->release);
     alarm_cancel(&twi->step);
@@ -222,7 +228,7 @@ static void write_control(struct avre_twi *twi, uint8_t value)
         twi_drive(&twi->sda, true);
     }
     if (resumes)
-        twi->status = STATUS_NONE;
+        set_status(twi, STATUS_NONE);
     if (twi_owns_bus(twi)) {
         if (resumes)
             twi_master_continue(twi);
@@ -241,7 +247,7 @@ static uint8_t read_register(void *unit, unsigned address)
     const struct avre_twi *twi = unit;
     switch (address) {
     case TWBR: return twi->bit_rate;
-    case TWSR: return twi->status | twi->prescaler;
+    case TWSR: return twi->status;
     case TWAR: return twi->own_address;
     case TWDR: return twi->data;
     case TWCR: return twi->control;
@@ -258,7 +264,7 @@ static void write_register(void *unit, unsigned address, uint8_t value)
         return;
     switch (address) {
     case TWBR: twi->bit_rate = value; break;
-    case TWSR: twi->prescaler = value & TWPS; break;
+    case TWSR: twi->status = (uint8_t)((twi->status & ~TWPS) | (value & TWPS)); break;
     case TWAR: twi->own_address = value; break;
     case TWDR:
         twi->control = with_bits(twi->control, TWWC, !(twi->control & TWINT));
@@ -274,7 +280,7 @@ static void reset(void *unit)
 {
     struct avre_twi *twi = unit;
     twi_catch_up(twi);
-    twi->control = twi->prescaler = twi->bit_rate = twi->address_mask = twi->high_speed = 0;
+    twi->control = twi->status = twi->bit_rate = twi->address_mask = twi->high_speed = 0;
     twi->own_address = ADDRESS_BITS;
     twi->data = 0xFF;
     switch_off(twi);
@@ -300,6 +306,9 @@ void avre_twi_attach(struct avre_chip *chip, uint8_t vector, bool has_high_speed
     watch_attach(&twi->on_sda, twi->sda.net, 0, on_data, twi);
     watch_attach(&twi->on_scl, twi->scl.net, 0, on_clock, twi);
     for (unsigned address = TWBR; address <= (has_high_speed_register ? TWHSR : TWAMR); address++)
-        mcu_map(mcu, address, &ops, twi, address)->flags = REGISTER_POLLABLE | REGISTER_READS_EARLY;
+        mcu_map(mcu, address, &ops, twi, address)->flags = REGISTER_POLLABLE;
+    register_expose(&mcu->io[TWSR], &twi->status);
+    register_expose(&mcu->io[TWDR], &twi->data);
+    register_expose(&mcu->io[TWCR], &twi->control);
     mcu_on_reset(mcu, reset, twi);
 }

@@ -8,6 +8,8 @@
 
 enum { TWIE = 0x01, TWEN = 0x04, TWWC = 0x08, TWSTO = 0x10, TWSTA = 0x20, TWEA = 0x40, TWINT = 0x80 };
 
+enum { TWPS = 0x03 }; /* in TWSR, beside the status */
+
 enum twi_status {
     STATUS_BUS_ERROR = 0x00,
     STATUS_START = 0x08,
@@ -44,7 +46,7 @@ enum master_task { TASK_ADDRESS, TASK_SEND, TASK_RECEIVE, TASK_RESTART, TASK_STO
 struct avre_twi {
     struct mcu *mcu;
     struct avre_chip *chip;
-    uint8_t vector, control, status, prescaler, bit_rate, own_address, address_mask, data, high_speed;
+    uint8_t vector, control, status, bit_rate, own_address, address_mask, data, high_speed;
     struct power power;
     struct port_line sda, scl;
     struct watch on_sda, on_scl;
@@ -99,7 +101,7 @@ static inline void twi_catch_up(const struct avre_twi *twi)
 
 static inline unsigned twi_half_period(const struct avre_twi *twi)
 {
-    return 8 + ((unsigned)twi->bit_rate << 2 * twi->prescaler);
+    return 8 + ((unsigned)twi->bit_rate << 2 * (twi->status & TWPS));
 }
 
 static inline bool twi_owns_bus(const struct avre_twi *twi)

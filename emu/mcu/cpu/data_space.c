@@ -78,6 +78,12 @@ struct io_register *mcu_map(struct mcu *mcu, unsigned address, const struct regi
     return &mcu->io[address];
 }
 
+void register_expose(struct io_register *io, const uint8_t *value)
+{
+    io->flags = REGISTER_POLLABLE | REGISTER_READS_EARLY;
+    io->value = value;
+}
+
 void mcu_map_storage(struct mcu *mcu, unsigned address)
 {
     mcu_map(mcu, address, &storage_ops, mcu, address)->flags = REGISTER_POLLABLE;

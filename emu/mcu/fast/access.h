@@ -33,17 +33,15 @@ static inline bool may_be_polling(struct cpu *cpu, const struct io_register *io,
 }
 
 /* While running ahead: makes the bits of `mask` known by reading the register now, if it allows that. */
-static inline bool read_early(struct cpu *cpu, unsigned address, uint8_t mask)
+static ALWAYS_INLINE bool read_early(struct cpu *cpu, const struct io_register *io, unsigned address,
+                                     uint8_t mask)
 {
-    const struct io_register *io = &cpu->mcu.io[address];
-    if (!(io->flags & REGISTER_READS_EARLY))
+    if (!io->value)
+        return io->flags & REGISTER_READS_EARLY && ahead_read_pins_early(cpu, address, mask);
+    if (*io->value & io->noticed)
         return false;
-    if (io->input)
-        return ahead_read_pins_early(cpu, address, mask);
-    uint8_t value = io->ops->read(io->unit, io->id);
-    if (value & io->noticed)
-        return false;
-    ahead_know(cpu, address, value, 0xFF);
+    cpu->ahead.needs_turn |= io->noticed != 0;
+    ahead_know(cpu, address, *io->value, 0xFF);
     return true;
 }
 

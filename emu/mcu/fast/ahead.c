@@ -41,6 +41,7 @@ uint64_t ahead_run(struct cpu *cpu, bool polls)
     ahead->interruptible = cpu->flags.i;
     ahead->journal_count = ahead->reads = 0;
     ahead->period = 0;
+    ahead->rests_at_read = false;
     ahead->mark = &ahead->start;
     ahead->enabled_at_start = cpu->enabled_at;
     cpu_take_snapshot(cpu, cpu_next_instruction(cpu), cpu->avr->cycle, &ahead->start);
@@ -71,8 +72,9 @@ void ahead_confirm(struct cpu *cpu)
         ahead->window += SHORTEST_WINDOW;
 }
 
-/* Returns the cycle of the next turn. */
-static uint64_t return_to_present(struct cpu *cpu)
+/* Returns the cycle of the next turn. A CPU that `runs_on` at once need not finish the lap here, if no read
+ * in it is past yet. */
+static ALWAYS_INLINE uint64_t return_to_present(struct cpu *cpu, bool runs_on)
 {
     avr_t *avr = cpu->avr;
     struct ahead *ahead = &cpu->ahead;
@@ -91,6 +93,8 @@ static uint64_t return_to_present(struct cpu *cpu)
         commit(cpu, laps);
         avr->cycle += skipped;
         ahead->probe_due = avr->cycle + ahead->probe_interval;
+        if (runs_on && ahead->rests_at_read)
+            return avr->cycle;
     } else {
         commit(cpu, 0); /* all of it is in the past already */
         return cpu->turn_cycle;
@@ -103,7 +107,7 @@ static uint64_t return_to_present(struct cpu *cpu)
 
 void ahead_settle(struct cpu *cpu)
 {
-    cpu_resume_at(cpu, return_to_present(cpu));
+    cpu_resume_at(cpu, return_to_present(cpu, false));
 }
 
 static bool pins_are_still(const struct cpu *cpu, const struct gpio *gpio, unsigned mask)
@@ -126,7 +130,9 @@ static void know_pins(struct cpu *cpu, unsigned address, uint8_t value, uint8_t 
 
 bool ahead_learn(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask)
 {
-    struct gpio *pins = cpu->mcu.io[address].input;
+    const struct io_register *io = &cpu->mcu.io[address];
+    struct gpio *pins = io->input;
+    cpu->ahead.needs_turn |= !(io->flags & REGISTER_READS_EARLY) || io->noticed;
     if (!pins) {
         ahead_know(cpu, address, value, 0xFF);
     } else if (!ahead_find_known(&cpu->ahead, address, mask)) {
@@ -166,10 +172,10 @@ void ahead_forget(struct cpu *cpu)
         return;
     }
     bool goes_on = (ahead->period || ahead->counted_polls) && cpu->mcu.sim->running && !ahead->needs_turn &&
-                   !cpu->requests;
-    uint64_t turn = return_to_present(cpu);
+                   !cpu->requests && (!cpu->observers || observers_may_skip(cpu));
+    uint64_t turn = return_to_present(cpu, goes_on);
     end_era(ahead);
-    if (goes_on && (!cpu->observers || observers_may_skip(cpu)))
+    if (goes_on)
         turn = ahead_run(cpu, true);
     if (turn == AHEAD_PARKED)
         event_cancel(&cpu->turn);

@@ -38,10 +38,10 @@ struct counting_loop {
     const struct instruction *branch;
     const struct instruction *poll; /* the read of a register, if it has one */
     uint8_t bytes, compared;
-    uint8_t counter[4], limit[4]; /* registers, lowest byte first */
+    uint8_t counter[4], limit[4]; /* registers, lowest byte first; the counter's highest is repeated */
     bool has_constant_limit;      /* in limit[0] */
     bool chains;                  /* an SBCI may extend the counter */
-    uint32_t subtrahend;
+    uint32_t subtrahend, mask;    /* of the counter's bits */
     unsigned period;
 };
 
@@ -58,8 +58,9 @@ struct ahead {
     uint64_t access_cycle;           /* after FAST_ACCESS */
     const struct cpu_snapshot *mark; /* to which a loop would come back: `start` or `later` */
     struct cpu_snapshot later;
-    unsigned reads;              /* of known registers, since the latest was learnt */
+    unsigned reads;              /* of registers, since `start` or the first read at a likely loop */
     uint64_t period, loop_start; /* of the loop in which it is parked; 0 if it is not */
+    bool rests_at_read;          /* that loop reads a register only in the last cycle of its lap */
     unsigned window;             /* how far to go: less after a lost bet */
     /* Looking for a loop costs time, so it is tried less often where it keeps failing. */
     uint64_t probe_due, probe_interval;

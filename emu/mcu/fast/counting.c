@@ -22,7 +22,9 @@ static bool add_byte(struct counting_loop *loop, unsigned reg, unsigned subtrahe
     if (loop->bytes == COUNT_OF(loop->counter) || loop->compared || is_counter(loop, reg))
         return false;
     loop->subtrahend |= (subtrahend & 0xFF) << 8 * loop->bytes;
-    loop->counter[loop->bytes++] = (uint8_t)reg;
+    memset(loop->counter + loop->bytes, (int)reg, COUNT_OF(loop->counter) - loop->bytes);
+    loop->bytes++;
+    loop->mask = loop->mask << 8 | 0xFF;
     return true;
 }
 
@@ -92,12 +94,8 @@ static bool poll_spares_count(const struct counting_loop *loop)
              has_register(loop->limit + constants, loop->compared - constants, poll->d));
 }
 
-static uint32_t mask_of(const struct counting_loop *loop)
-{
-    return (uint32_t)((UINT64_C(1) << 8 * loop->bytes) - 1);
-}
-
-static bool analyse(const struct cpu *cpu, const struct instruction *branch, struct counting_loop *loop)
+static RARELY_CALLED bool analyse(const struct cpu *cpu, const struct instruction *branch,
+                                  struct counting_loop *loop)
 {
     unsigned address = branch->k, end = (unsigned)(branch - cpu->code);
     *loop = (struct counting_loop){.branch = branch, .period = 2};
@@ -108,7 +106,7 @@ static bool analyse(const struct cpu *cpu, const struct instruction *branch, str
         bool polls = !loop->poll && in->op >= OP_LDS && in->op <= OP_SBIS;
         words = polls ? add_poll(loop, cpu->mcu.device, in) : add_instruction(loop, in, address);
     }
-    bool steps_by_one = loop->subtrahend == 1 || loop->subtrahend == mask_of(loop);
+    bool steps_by_one = loop->subtrahend == 1 || loop->subtrahend == loop->mask;
     return address == end && loop->bytes && steps_by_one &&
            (!loop->compared || loop->compared == loop->bytes) && poll_spares_count(loop);
 }
@@ -136,7 +134,6 @@ uint64_t counting_skip(struct cpu *cpu, const struct instruction *branch, uint64
 {
     uint8_t *registers = cpu->data;
     struct counting_loop *loop = &cpu->ahead.latest_loop;
-    uint32_t value = 0, limit = 0;
     if (loop->branch != branch)
         analyse(cpu, branch, loop);
     if (loop->poll) {
@@ -144,18 +141,21 @@ uint64_t counting_skip(struct cpu *cpu, const struct instruction *branch, uint64
             return 0;
         cpu->ahead.used_known = cpu->ahead.counted_polls = true;
     }
-    const unsigned bytes = loop->bytes, period = loop->period;
-    for (unsigned i = bytes; i-- > 0;)
-        value = value << 8 | registers[loop->counter[i]];
+    const uint8_t *counter = loop->counter;
+    const unsigned period = loop->period;
+    uint32_t limit = 0, value = registers[counter[0]] | (uint32_t)registers[counter[1]] << 8 |
+                                (uint32_t)registers[counter[2]] << 16 | (uint32_t)registers[counter[3]] << 24;
     for (unsigned i = loop->compared; i-- > 0;)
         limit =
             limit << 8 | (i == 0 && loop->has_constant_limit ? loop->limit[0] : registers[loop->limit[i]]);
     /* One whole lap is always left to run, and sets the flags. */
-    uint64_t laps = ((loop->subtrahend == 1 ? value - limit : limit - value) - 1) & mask_of(loop);
+    uint64_t laps = ((loop->subtrahend == 1 ? value - limit : limit - value) - 1) & loop->mask;
     if ((laps + 1) * period > cycles)
         laps = cycles < period ? 0 : cycles / period - 1;
     value -= (uint32_t)laps * loop->subtrahend;
-    for (unsigned i = 0; i < bytes; i++, value >>= 8)
-        registers[loop->counter[i]] = (uint8_t)value;
+    registers[counter[3]] = (uint8_t)(value >> 24);
+    registers[counter[2]] = (uint8_t)(value >> 16);
+    registers[counter[1]] = (uint8_t)(value >> 8);
+    registers[counter[0]] = (uint8_t)value;
     return laps * period;
 }

@@ -60,16 +60,16 @@ static inline bool ahead_may_find_wait(struct cpu *cpu, const struct instruction
 static inline void ahead_know(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask)
 {
     struct ahead *ahead = &cpu->ahead;
-    const struct io_register *io = &cpu->mcu.io[address];
     ahead->known[address] = (struct known_register){ahead->era, value, mask};
     ahead->knows_any = true;
-    ahead->needs_turn |= !(io->flags & REGISTER_READS_EARLY) || io->noticed;
 }
 
 /* A read without its side effects. The other bits may be wrong: pins that are not looked at need not catch
  * up. */
 static inline uint8_t register_peek_bits(const struct io_register *io, uint8_t mask)
 {
+    if (io->value)
+        return *io->value;
     if (!io->input)
         return io->ops->read(io->unit, io->id);
     io->input->ignored = (uint8_t)~mask;
@@ -117,11 +117,15 @@ static inline void waiting_mark(struct cpu *cpu, const struct instruction *next,
 
 /* After a read of a register that was known already. The mark moves on after 2, 4, 8 and more of those, so it
  * ends up inside a loop of any length (Brent's method). */
-static inline bool waiting_after_read(struct cpu *cpu, const struct instruction *next, uint64_t cycle)
+static inline bool waiting_after_read(struct cpu *cpu, const struct instruction *read,
+                                      const struct instruction *next, uint64_t cycle)
 {
     struct ahead *ahead = &cpu->ahead;
-    if (next == ahead->mark->next && waiting_is_back(cpu, cycle))
+    if (next == ahead->mark->next && waiting_is_back(cpu, cycle)) {
+        ahead->rests_at_read =
+            !ahead->reads && next == read + read->words && ahead->period < WAITING_LONGEST_LOOP;
         return true;
+    }
     if (++ahead->reads > 1 && !(ahead->reads & (ahead->reads - 1)))
         waiting_mark(cpu, next, cycle);
     return false;

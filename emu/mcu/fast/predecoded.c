@@ -127,6 +127,7 @@ enum fast_stop FAST_RUN(struct cpu *cpu, uint64_t last_cycle, enum fast_mode mod
     const struct instruction *const code = cpu->code, *in = cpu_next_instruction(cpu);
     int64_t left = (int64_t)(last_cycle - cpu->avr->cycle);
     struct trace_run *run = TRACED ? trace_begin_run(cpu->trace->next, in, CYCLE) : NULL;
+    const struct instruction *read;
     const struct io_register *io;
     enum fast_stop stop;
     unsigned address, cycles, return_to;
@@ -358,20 +359,20 @@ read:
     if (ahead_find_known(ahead, address, mask)) {
         ahead->used_known = true;
         *ahead_misses(cpu, in) = 0;
+        read = in;
         FINISH_READ(ahead->known[address].value);
-        if (mode == FAST_PRIVATE && waiting_after_read(cpu, in, CYCLE))
+        if (mode == FAST_PRIVATE && waiting_after_read(cpu, read, in, CYCLE))
             goto done;
         GO_ON();
     }
-    if (mode == FAST_AGAIN || !read_early(cpu, address, mask))
+    if (mode == FAST_AGAIN || !read_early(cpu, io, address, mask))
         WAIT_FOR_ACCESS(cycles - 1);
     ahead->used_known = true;
     may_wait = mode == FAST_PRIVATE && ahead_may_find_wait(cpu, in);
     FINISH_READ(ahead->known[address].value);
-    if (may_wait) {
-        ahead->reads = 0;
+    ahead->reads = may_wait ? 0 : ahead->reads + 1;
+    if (may_wait)
         waiting_mark(cpu, in, CYCLE);
-    }
     GO_ON();
 read_now:
     cpu->avr->cycle = CYCLE;
