@@ -111,7 +111,7 @@ static bool run_on_to_wait(struct cpu *cpu)
         !may_advance_quickly(cpu, takeable_vector(cpu, cpu->requests)))
         return false;
     uint64_t turn = ahead_run(cpu, true);
-    if (turn == AHEAD_PARKED || cpu->ahead.counted_polls)
+    if (ahead_is_waiting(&cpu->ahead))
         *ahead_misses(cpu, next) = 0;
     if (turn != AHEAD_PARKED)
         cpu_resume_at(cpu, turn);

@@ -92,6 +92,7 @@ enum op {
     OP_COUNT,
     /* Only as a `handler` */
     HANDLER_COUNTING = OP_COUNT, /* a BRNE that closes a loop of the kind in counting.c */
+    HANDLER_TIMED_WAIT,          /* the same, if the loop also polls */
     HANDLER_BREQ,                /* the commonest branches */
     HANDLER_BRNE,
     HANDLER_BRCS,

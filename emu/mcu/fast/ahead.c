@@ -37,10 +37,10 @@ uint64_t ahead_run(struct cpu *cpu, bool polls)
 {
     struct ahead *ahead = &cpu->ahead;
     ahead->active = true;
-    ahead->used_known = ahead->counted_polls = false;
+    ahead->used_known = false;
     ahead->interruptible = cpu->flags.i;
     ahead->journal_count = ahead->reads = 0;
-    ahead->period = 0;
+    ahead->period = ahead->timeout = 0;
     ahead->rests_at_read = false;
     ahead->mark = &ahead->start;
     ahead->enabled_at_start = cpu->enabled_at;
@@ -51,7 +51,7 @@ uint64_t ahead_run(struct cpu *cpu, bool polls)
     if (!ahead->period && stop == FAST_DEADLINE && cpu->avr->cycle <= limit)
         stop = fast_run(cpu, limit, FAST_PRIVATE);
     uint64_t turn = next_turn(cpu, stop);
-    return ahead->period ? AHEAD_PARKED : turn;
+    return ahead->period ? AHEAD_PARKED : ahead->timeout ? ahead->timeout : turn;
 }
 
 /* The work done so far stands, and after it that many laps of the loop in which the CPU is parked. */
@@ -68,6 +68,10 @@ void ahead_confirm(struct cpu *cpu)
     struct ahead *ahead = &cpu->ahead;
     ahead->active = false;
     commit(cpu, 0);
+    if (ahead->timeout) {
+        fast_run(cpu, ahead->timeout - 1, FAST_AGAIN);
+        commit(cpu, 0);
+    }
     if (ahead->window < AHEAD_MOST_CYCLES - 2 * SHORTEST_WINDOW)
         ahead->window += SHORTEST_WINDOW;
 }
@@ -85,7 +89,7 @@ static ALWAYS_INLINE uint64_t return_to_present(struct cpu *cpu, bool runs_on)
     ahead->active = false;
     if (avr->cycle >= first_open) {
         take_back(cpu);
-        ahead->window >>= !ahead->period && !ahead->counted_polls;
+        ahead->window >>= !ahead_is_waiting(ahead);
     } else if (ahead->period) {
         uint64_t laps = (first_open - avr->cycle) / ahead->period, skipped = laps * ahead->period;
         if (cpu->enabled_at > ahead->loop_start && cpu->enabled_at != UINT64_MAX)
@@ -97,7 +101,8 @@ static ALWAYS_INLINE uint64_t return_to_present(struct cpu *cpu, bool runs_on)
             return avr->cycle;
     } else {
         commit(cpu, 0); /* all of it is in the past already */
-        return cpu->turn_cycle;
+        if (!ahead->timeout)
+            return cpu->turn_cycle;
     }
     ahead->journal_count = 0;
     enum fast_stop stop = avr->cycle < first_open ? fast_run(cpu, first_open - 1, FAST_AGAIN) : FAST_DEADLINE;
@@ -171,8 +176,8 @@ void ahead_forget(struct cpu *cpu)
         end_era(ahead);
         return;
     }
-    bool goes_on = (ahead->period || ahead->counted_polls) && cpu->mcu.sim->running && !ahead->needs_turn &&
-                   !cpu->requests && (!cpu->observers || observers_may_skip(cpu));
+    bool goes_on = ahead_is_waiting(ahead) && cpu->mcu.sim->running && !ahead->needs_turn && !cpu->requests &&
+                   (!cpu->observers || observers_may_skip(cpu));
     uint64_t turn = return_to_present(cpu, goes_on);
     end_era(ahead);
     if (goes_on)

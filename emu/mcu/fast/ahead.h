@@ -48,7 +48,6 @@ struct counting_loop {
 struct ahead {
     bool active;
     bool used_known, interruptible; /* what the work done early depends on */
-    bool counted_polls;             /* it has skipped laps of a wait with a timeout */
     bool knows_any;
     bool needs_turn;              /* to see what a known register changes to */
     uint64_t era;                 /* each change of any register ends one */
@@ -60,8 +59,9 @@ struct ahead {
     struct cpu_snapshot later;
     unsigned reads;              /* of registers, since `start` or the first read at a likely loop */
     uint64_t period, loop_start; /* of the loop in which it is parked; 0 if it is not */
-    bool rests_at_read;          /* that loop reads a register only in the last cycle of its lap */
-    unsigned window;             /* how far to go: less after a lost bet */
+    uint64_t timeout;   /* of the counting wait in which it is parked instead: where its last lap begins */
+    bool rests_at_read; /* that loop reads a register only in the last cycle of its lap */
+    unsigned window;    /* how far to go: less after a lost bet */
     /* Looking for a loop costs time, so it is tried less often where it keeps failing. */
     uint64_t probe_due, probe_interval;
     uint8_t poll_misses[AHEAD_POLL_SITES];

@@ -113,12 +113,14 @@ static RARELY_CALLED bool analyse(const struct cpu *cpu, const struct instructio
 
 void counting_mark(struct cpu *cpu, uint32_t first, uint32_t count)
 {
-    struct counting_loop unused;
+    struct counting_loop loop;
     cpu->ahead.latest_loop.branch = NULL;
     for (uint32_t i = 0; i < count + LONGEST_BODY; i++) {
         struct instruction *in = &cpu->code[(first + i) & cpu->word_mask];
         if (in->op == OP_BRBC)
-            in->handler = analyse(cpu, in, &unused) ? HANDLER_COUNTING : usual_handler(in);
+            in->handler = !analyse(cpu, in, &loop) ? usual_handler(in)
+                          : loop.poll              ? HANDLER_TIMED_WAIT
+                                                   : HANDLER_COUNTING;
     }
 }
 
@@ -129,33 +131,59 @@ static bool keeps_waiting(const struct ahead *ahead, const struct instruction *p
     return known && !(known->value & test->r) == (test->op == OP_SBIC || test->op == OP_SBRC);
 }
 
-uint64_t counting_skip(struct cpu *cpu, const struct instruction *branch, uint64_t cycles,
-                       enum fast_mode mode)
+static const struct counting_loop *loop_of(struct cpu *cpu, const struct instruction *branch)
 {
-    uint8_t *registers = cpu->data;
-    struct counting_loop *loop = &cpu->ahead.latest_loop;
-    if (loop->branch != branch)
-        analyse(cpu, branch, loop);
-    if (loop->poll) {
-        if (mode == FAST_SHARED || !keeps_waiting(&cpu->ahead, loop->poll))
-            return 0;
-        cpu->ahead.used_known = cpu->ahead.counted_polls = true;
-    }
+    if (cpu->ahead.latest_loop.branch != branch)
+        analyse(cpu, branch, &cpu->ahead.latest_loop);
+    return &cpu->ahead.latest_loop;
+}
+
+/* Beyond the loop's `mask` it has bits that mean nothing. */
+static inline uint32_t read_counter(const struct counting_loop *loop, const uint8_t *registers)
+{
     const uint8_t *counter = loop->counter;
-    const unsigned period = loop->period;
-    uint32_t limit = 0, value = registers[counter[0]] | (uint32_t)registers[counter[1]] << 8 |
-                                (uint32_t)registers[counter[2]] << 16 | (uint32_t)registers[counter[3]] << 24;
+    return registers[counter[0]] | (uint32_t)registers[counter[1]] << 8 |
+           (uint32_t)registers[counter[2]] << 16 | (uint32_t)registers[counter[3]] << 24;
+}
+
+/* After the taken branch, and before the last. */
+static inline uint64_t laps_to_go(const struct counting_loop *loop, const uint8_t *registers)
+{
+    uint32_t value = read_counter(loop, registers), limit = 0;
     for (unsigned i = loop->compared; i-- > 0;)
         limit =
             limit << 8 | (i == 0 && loop->has_constant_limit ? loop->limit[0] : registers[loop->limit[i]]);
+    return ((loop->subtrahend == 1 ? value - limit : limit - value) - 1) & loop->mask;
+}
+
+uint64_t counting_skip(struct cpu *cpu, const struct instruction *branch, uint64_t cycles,
+                       enum fast_mode mode)
+{
+    const struct counting_loop *loop = loop_of(cpu, branch);
+    const uint8_t *counter = loop->counter;
+    uint8_t *registers = cpu->data;
+    if (loop->poll && (mode != FAST_AGAIN || !keeps_waiting(&cpu->ahead, loop->poll)))
+        return 0;
     /* One whole lap is always left to run, and sets the flags. */
-    uint64_t laps = ((loop->subtrahend == 1 ? value - limit : limit - value) - 1) & loop->mask;
+    uint64_t laps = laps_to_go(loop, registers), period = loop->period;
     if ((laps + 1) * period > cycles)
         laps = cycles < period ? 0 : cycles / period - 1;
-    value -= (uint32_t)laps * loop->subtrahend;
+    uint32_t value = read_counter(loop, registers) - (uint32_t)laps * loop->subtrahend;
     registers[counter[3]] = (uint8_t)(value >> 24);
     registers[counter[2]] = (uint8_t)(value >> 16);
     registers[counter[1]] = (uint8_t)(value >> 8);
     registers[counter[0]] = (uint8_t)value;
     return laps * period;
+}
+
+bool counting_wait(struct cpu *cpu, const struct instruction *branch, uint64_t cycle)
+{
+    enum { FEWEST_LAPS = 4, MOST_LAPS = 1 << 20 }; /* the log keeps a run's cycles in 32 bits */
+    const struct counting_loop *loop = loop_of(cpu, branch);
+    uint64_t laps = laps_to_go(loop, cpu->data);
+    if (laps < FEWEST_LAPS || !keeps_waiting(&cpu->ahead, loop->poll))
+        return false;
+    cpu->ahead.used_known = true;
+    cpu->ahead.timeout = cycle + 2 + (laps < MOST_LAPS ? laps : MOST_LAPS) * loop->period;
+    return true;
 }

@@ -37,6 +37,11 @@ bool ahead_learn(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask)
 bool ahead_read_pins_early(struct cpu *cpu, unsigned address, uint8_t mask);
 void ahead_forget(struct cpu *cpu);
 
+static inline bool ahead_is_waiting(const struct ahead *ahead)
+{
+    return ahead->period || ahead->timeout;
+}
+
 static inline const struct known_register *ahead_find_known(const struct ahead *ahead, unsigned address,
                                                             unsigned mask)
 {
@@ -142,3 +147,5 @@ void counting_mark(struct cpu *cpu, uint32_t first, uint32_t count);
 /* At the taken branch: skips whole laps that fit well within `cycles`, and returns the cycles skipped. */
 uint64_t counting_skip(struct cpu *cpu, const struct instruction *branch, uint64_t cycles,
                        enum fast_mode mode);
+/* Before the taken branch of a wait with a timeout, which begins at `cycle`: may set ahead.timeout. */
+bool counting_wait(struct cpu *cpu, const struct instruction *branch, uint64_t cycle);

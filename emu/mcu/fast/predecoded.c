@@ -115,7 +115,8 @@ enum fast_stop FAST_RUN(struct cpu *cpu, uint64_t last_cycle, enum fast_mode mod
         [OP_LPM_INC] = &&lpm, [OP_SPM] = &&unusual, [OP_SEI] = &&sei, [OP_SLEEP] = &&unusual,
         [OP_WDR] = &&unusual, [HANDLER_COUNTING] = &&count, [HANDLER_BREQ] = &&breq,
         [HANDLER_BRNE] = &&brne, [HANDLER_BRCS] = &&brcs, [HANDLER_BRCC] = &&brcc, [HANDLER_BRLT] = &&brlt,
-        [HANDLER_BRGE] = &&brge, [HANDLER_CLI] = &&cli, [HANDLER_EXIT] = &&unusual,
+        [HANDLER_BRGE] = &&brge, [HANDLER_CLI] = &&cli, [HANDLER_TIMED_WAIT] = &&timed_wait,
+        [HANDLER_EXIT] = &&unusual,
     };
     /* clang-format on */
     static const void *const checked_first[HANDLER_COUNT] = {[0 ... HANDLER_COUNT - 1] = &&check};
@@ -294,6 +295,10 @@ sts:
     STORE(address, RD);
     NEXT_AFTER(2, in->cycles);
 
+timed_wait:
+    if (mode == FAST_PRIVATE && !flag_z(flags) && !(TRACED && trace_marks_loop(cpu, (uint32_t)(in - code))) &&
+        counting_wait(cpu, in, CYCLE))
+        goto done;
 count:
     if (flag_z(flags))
         NEXT(1);

@@ -100,7 +100,7 @@ static inline void add_stretch(const struct cpu *cpu, const struct stretch *stre
         last->passes -= times;
         last->runs += cycles ? times : 0;
         last->cycles += times * cycles;
-        if (run->note && run->last->handler == HANDLER_COUNTING)
+        if (run->note && run->last->op == OP_BRBC)
             spread_laps(cpu, (uint32_t)(run->last - code), cycles, times);
         else if (run->note)
             tell(cpu, stretch, run);
