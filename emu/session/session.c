@@ -10,7 +10,7 @@
 #define SHORTEST_SLICE (20 * MICROSECOND)
 #define LONGEST_SLICE (20 * MILLISECOND)
 #define LONGEST_TRIAL (60 * SECOND) /* in a scene that has no timeout */
-static const double slice_seconds = 0.008, unattended_slice_seconds = 0.1, poll_seconds = 0.001,
+static const double slice_seconds = 0.008, unattended_slice_seconds = 0.5, poll_seconds = 0.001,
                     flush_seconds = 1;
 enum { BUSY_SLEEP_MS = 1, IDLE_SLEEP_MS = 4 };
 

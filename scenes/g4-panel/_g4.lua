@@ -142,14 +142,18 @@ end
 ---@param hold integer for how many frames each is shown
 ---@param make fun(phase: number): table[] the data for each select, at a phase from 0 to 1
 function g4.play(pictures, hold, make)
-    local film, started = {}, now()
+    local film, started, period = {}, now(), 1e9 / g4.RATES[16]
     for frame = 0, math.maxinteger do
-        local index = frame // hold % pictures
-        film[index] = film[index] or make(index / pictures)
-        for select, data in ipairs(film[index]) do
-            spi.transfer({ data = data, select = select - 1, wait = false })
+        local index, due = frame // hold % pictures, started + frame * period
+        -- Ten frames are queued at once, so that a large board is emulated in long slices.
+        if frame % 10 == 0 then
+            wait(duration(math.max(0, due - now())))
         end
-        wait(duration(math.max(0, started + (frame + 1) * 1e9 / g4.RATES[16] - now())))
+        film[index] = film[index] or make(index / pictures)
+        local after = duration(math.max(0, due - now()))
+        for select, data in ipairs(film[index]) do
+            spi.transfer({ data = data, select = select - 1, after = after, wait = false })
+        end
     end
 end
 

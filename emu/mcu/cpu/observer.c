@@ -94,9 +94,9 @@ bool observers_break(struct cpu *cpu, bool enters_interrupt)
 bool observers_may_skip(const struct cpu *cpu)
 {
     for (const struct mcu_observer *observer = cpu->observers; observer; observer = observer->next)
-        if (listens(cpu, observer) && !(observer->may_skip && observer->may_skip(observer->context)))
+        if (observer->may_skip != mcu_may_always_skip && listens(cpu, observer) && !(observer->may_skip && observer->may_skip(observer->context)))
             return false;
-    return !cpu->trace->marks[cpu->avr->pc / 2];
+    return !cpu->trace->mark_count || !cpu->trace->marks[cpu->avr->pc / 2];
 }
 
 void observers_tell(const struct cpu *cpu, const struct mcu_step *step)
@@ -115,6 +115,8 @@ void observers_reset(const struct cpu *cpu)
 
 struct mcu_step observers_begin(const struct cpu *cpu, const struct instruction *in)
 {
+    if (cpu->observers)
+        trace_flush(cpu, 0);
     struct mcu_step step = {STEP_INTERRUPT, cpu->avr->pc, .start_cycle = cpu->avr->cycle, .times = 1,
                             .start_stack_pointer = cpu_stack_pointer(cpu)};
     unsigned op = in ? in->op : OP_CALL;

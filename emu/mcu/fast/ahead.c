@@ -22,7 +22,7 @@ static void take_back(struct cpu *cpu)
     cpu->enabled_at = ahead->enabled_at_start;
     lights_discard(cpu);
     if (cpu->observers)
-        trace_discard(cpu);
+        trace_take_back(cpu);
 }
 
 /* An instruction that waits for its access has passed its interrupt check. */
@@ -42,6 +42,8 @@ uint64_t ahead_run(struct cpu *cpu, bool polls)
     ahead->journal_count = ahead->reads = 0;
     ahead->period = ahead->timeout = 0;
     ahead->rests_at_read = false;
+    if (cpu->observers)
+        trace_begin_ahead(cpu);
     ahead->mark = &ahead->start;
     ahead->enabled_at_start = cpu->enabled_at;
     cpu_take_snapshot(cpu, cpu_next_instruction(cpu), cpu->avr->cycle, &ahead->start);
@@ -59,8 +61,8 @@ static inline void commit(struct cpu *cpu, uint64_t skipped_laps)
 {
     if (cpu->ahead.write_count)
         lights_commit(cpu);
-    if (cpu->observers)
-        trace_commit(cpu, skipped_laps);
+    if (cpu->observers && skipped_laps)
+        trace_flush(cpu, skipped_laps);
 }
 
 void ahead_confirm(struct cpu *cpu)
@@ -68,10 +70,8 @@ void ahead_confirm(struct cpu *cpu)
     struct ahead *ahead = &cpu->ahead;
     ahead->active = false;
     commit(cpu, 0);
-    if (ahead->timeout) {
+    if (ahead->timeout)
         fast_run(cpu, ahead->timeout - 1, FAST_AGAIN);
-        commit(cpu, 0);
-    }
     if (ahead->window < AHEAD_MOST_CYCLES - 2 * SHORTEST_WINDOW)
         ahead->window += SHORTEST_WINDOW;
 }

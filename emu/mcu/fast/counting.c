@@ -178,7 +178,7 @@ uint64_t counting_skip(struct cpu *cpu, const struct instruction *branch, uint64
 
 bool counting_wait(struct cpu *cpu, const struct instruction *branch, uint64_t cycle)
 {
-    enum { FEWEST_LAPS = 4, MOST_LAPS = 1 << 20 }; /* the log keeps a run's cycles in 32 bits */
+    enum { FEWEST_LAPS = 4, MOST_LAPS = 1 << 14 }; /* the log keeps cycles in 32 bits */
     const struct counting_loop *loop = loop_of(cpu, branch);
     uint64_t laps = laps_to_go(loop, cpu->data);
     if (laps < FEWEST_LAPS || !keeps_waiting(&cpu->ahead, loop->poll))

@@ -100,6 +100,8 @@ static inline void cpu_settle(struct cpu *cpu)
 {
     if (cpu->ahead.active)
         ahead_settle(cpu);
+    if (cpu->observers)
+        trace_flush(cpu, 0);
 }
 
 /* Must follow whatever may have changed a register. */

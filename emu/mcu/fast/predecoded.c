@@ -33,9 +33,10 @@
         if (TRACED)                                    \
             run = trace_begin_run(run + 1, in, CYCLE); \
     } while (0)
+#define LOG_IS_FULL (TRACED && run == cpu->trace->log + TRACE_RUNS - 1)
 #define GO_ON()                                                \
     do {                                                       \
-        if (TRACED && run == cpu->trace->log + TRACE_RUNS - 1) \
+        if (LOG_IS_FULL) \
             goto done;                                         \
         RESUME();                                              \
     } while (0)
@@ -127,7 +128,7 @@ enum fast_stop FAST_RUN(struct cpu *cpu, uint64_t last_cycle, enum fast_mode mod
     struct ahead *const ahead = &cpu->ahead;
     const struct instruction *const code = cpu->code, *in = cpu_next_instruction(cpu);
     int64_t left = (int64_t)(last_cycle - cpu->avr->cycle);
-    struct trace_run *run = TRACED ? trace_begin_run(cpu->trace->next, in, CYCLE) : NULL;
+    struct trace_run *run = TRACED ? trace_resume(cpu->trace, in, CYCLE, mode == FAST_ONE_LAP) : NULL;
     const struct instruction *read;
     const struct io_register *io;
     enum fast_stop stop;
@@ -462,9 +463,9 @@ leave:
     cpu->avr->pc = 2 * ((uint32_t)(in - code) & cpu->word_mask);
     if (TRACED) {
         trace_end_run(run, in, CYCLE);
-        cpu->trace->next = run + 1;
-        if (mode == FAST_SHARED)
-            trace_commit(cpu, 0);
+        cpu->trace->latest = run;
+        if (LOG_IS_FULL)
+            trace_flush(cpu, 0);
     }
     return stop;
 }

@@ -1,5 +1,7 @@
 #include "mcu/fast/fast.h"
 
+enum { TAKEN_CYCLES = 2 }; /* of a branch */
+
 /* A stretch of the log, which ends at the CPU's present place. */
 struct stretch {
     const struct trace_run *first;
@@ -13,7 +15,6 @@ struct cpu_trace *trace_create(const struct cpu *cpu)
     struct cpu_trace *trace = sim_allocate_for_host(sim, 1, sizeof *trace);
     trace->tallies = sim_allocate_for_host(sim, cpu->word_mask + 1 + CODE_OVERRUN, sizeof *trace->tallies);
     trace->marks = sim_allocate_for_host(sim, cpu->word_mask + 1 + CODE_OVERRUN, sizeof *trace->marks);
-    trace->next = trace->log;
     return trace;
 }
 
@@ -27,9 +28,20 @@ void trace_add_step(struct cpu_trace *trace, const struct mcu_step *step)
     trace->tallies[step->pc / 2].cycles += cycles;
 }
 
-void trace_discard(struct cpu *cpu)
+void trace_begin_ahead(const struct cpu *cpu)
 {
-    cpu->trace->next = cpu->trace->log;
+    struct cpu_trace *trace = cpu->trace;
+    if (trace->latest && trace->latest - trace->log > TRACE_RUNS - TRACE_AHEAD_RUNS)
+        trace_flush(cpu, 0);
+    trace->latest = trace->first_ahead = trace_resume(trace, cpu_next_instruction(cpu), cpu->avr->cycle, true);
+    trace_end_run(trace->latest, trace->latest->first, cpu->avr->cycle);
+}
+
+void trace_take_back(const struct cpu *cpu)
+{
+    struct trace_run *run = cpu->trace->latest = cpu->trace->first_ahead;
+    trace_begin_run(run, run->first, run->first_cycle);
+    trace_end_run(run, run->first, run->first_cycle);
 }
 
 bool trace_marks_loop(const struct cpu *cpu, uint32_t branch)
@@ -59,17 +71,18 @@ static unsigned tally_body(const struct cpu *cpu, uint32_t branch, uint64_t laps
 }
 
 /* The branch has been charged with all the laps that it skipped. */
-static void spread_laps(const struct cpu *cpu, uint32_t branch, uint32_t cycles, uint64_t times)
+static void spread_laps(const struct cpu *cpu, uint32_t branch)
 {
-    enum { TAKEN_CYCLES = 2 };
+    struct tally *tally = &cpu->trace->tallies[branch];
     unsigned body = tally_body(cpu, branch, 0);
-    uint64_t laps = (cycles - TAKEN_CYCLES) / (body + TAKEN_CYCLES) * times;
+    uint64_t laps = tally->lap_cycles / (body + TAKEN_CYCLES);
     tally_body(cpu, branch, laps);
-    cpu->trace->tallies[branch].runs += laps;
-    cpu->trace->tallies[branch].cycles -= laps * body;
+    tally->runs += laps;
+    tally->cycles -= laps * body;
+    tally->lap_cycles = 0;
 }
 
-static void tell(const struct cpu *cpu, const struct stretch *stretch, const struct trace_run *run)
+static RARELY_CALLED void tell(const struct cpu *cpu, const struct stretch *stretch, const struct trace_run *run)
 {
     uint32_t ended = run[1].first_cycle;
     uint64_t end = cpu->avr->cycle - (uint32_t)((uint32_t)cpu->avr->cycle - ended) + stretch->delay;
@@ -87,12 +100,12 @@ static void tell(const struct cpu *cpu, const struct stretch *stretch, const str
     observers_tell(cpu, &step);
 }
 
-static inline void add_stretch(const struct cpu *cpu, const struct stretch *stretch, uint64_t times)
+static ALWAYS_INLINE void add_stretch(const struct cpu *cpu, const struct stretch *stretch, uint64_t times)
 {
     struct cpu_trace *trace = cpu->trace;
     struct tally *tallies = trace->tallies;
     const struct instruction *code = cpu->code;
-    const struct trace_run *end = trace->next;
+    const struct trace_run *end = trace->latest + 1;
     for (const struct trace_run *run = stretch->first; run < end; run++) {
         struct tally *last = &tallies[run->last - code];
         uint32_t cycles = run[1].first_cycle - run->last_cycle;
@@ -101,7 +114,7 @@ static inline void add_stretch(const struct cpu *cpu, const struct stretch *stre
         last->runs += cycles ? times : 0;
         last->cycles += times * cycles;
         if (run->note && run->last->op == OP_BRBC)
-            spread_laps(cpu, (uint32_t)(run->last - code), cycles, times);
+            last->lap_cycles += times * (cycles - TAKEN_CYCLES);
         else if (run->note)
             tell(cpu, stretch, run);
     }
@@ -114,6 +127,8 @@ void trace_add_passes(const struct cpu *cpu)
     for (uint32_t word = 0; cpu->trace->has_passes && word <= cpu->word_mask; word++) {
         struct tally *tally = &cpu->trace->tallies[word];
         uint64_t passes = tally->passes;
+        if (tally->lap_cycles)
+            spread_laps(cpu, word);
         if (!passes)
             continue;
         tally[cpu->code[word].words].passes += passes;
@@ -123,9 +138,9 @@ void trace_add_passes(const struct cpu *cpu)
 }
 
 /* A lap begins with a run: after a read of a register, or where the pre-decoded path was entered. */
-static void add_laps(struct cpu *cpu, uint64_t laps)
+static void add_laps(const struct cpu *cpu, uint64_t laps)
 {
-    struct stretch lap = {cpu->trace->log, laps, cpu->ahead.period};
+    struct stretch lap = {cpu->trace->first_ahead, laps, cpu->ahead.period};
     uint64_t began = cpu->trace->busy_cycles;
     while (lap.first->first_cycle != (uint32_t)cpu->ahead.loop_start)
         lap.first++;
@@ -135,17 +150,17 @@ static void add_laps(struct cpu *cpu, uint64_t laps)
             observer->skipped(observer->context, began, (laps - 1) * cpu->ahead.period);
 }
 
-void trace_commit(struct cpu *cpu, uint64_t skipped_laps)
+void trace_flush(const struct cpu *cpu, uint64_t skipped_laps)
 {
     struct cpu_trace *trace = cpu->trace;
-    if (trace->next == trace->log)
+    struct trace_run *latest = trace->latest;
+    if (!latest)
         return;
-    trace->next->first = cpu->code + cpu->avr->pc / 2;
-    trace->next->first_cycle = (uint32_t)cpu->avr->cycle;
+    trace_begin_run(latest + 1, latest->last, latest->last_cycle);
     if (!sim_is_replaying(cpu->mcu.sim)) {
         add_stretch(cpu, &(struct stretch){trace->log, 1}, 1);
         if (skipped_laps)
             add_laps(cpu, skipped_laps);
     }
-    trace_discard(cpu);
+    trace->latest = NULL;
 }
