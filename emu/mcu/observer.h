@@ -53,7 +53,8 @@ bool mcu_may_always_skip(void *context);
 /* Marks add up: each needs a call with false to take it away. The MCU must have been observed. */
 void mcu_mark(struct mcu *mcu, uint32_t pc, bool marked);
 /* Tells the observers all that has happened until now, and returns the latest step's `busy_cycles`. Call it
- * before `may_skip` turns false between runs, before the board's state is copied or replaced, and as a replay begins or ends. */
+ * before `may_skip` turns false between runs, before the board's state is copied or replaced, and as a replay
+ * begins or ends. */
 uint64_t mcu_catch_up(struct mcu *mcu);
 
 /* An instruction, and how much it has run while the MCU was observed, replays apart. */

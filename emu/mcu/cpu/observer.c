@@ -94,7 +94,8 @@ bool observers_break(struct cpu *cpu, bool enters_interrupt)
 bool observers_may_skip(const struct cpu *cpu)
 {
     for (const struct mcu_observer *observer = cpu->observers; observer; observer = observer->next)
-        if (observer->may_skip != mcu_may_always_skip && listens(cpu, observer) && !(observer->may_skip && observer->may_skip(observer->context)))
+        if (observer->may_skip != mcu_may_always_skip && listens(cpu, observer) &&
+            !(observer->may_skip && observer->may_skip(observer->context)))
             return false;
     return !cpu->trace->mark_count || !cpu->trace->marks[cpu->avr->pc / 2];
 }

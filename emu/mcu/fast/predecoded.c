@@ -34,11 +34,11 @@
             run = trace_begin_run(run + 1, in, CYCLE); \
     } while (0)
 #define LOG_IS_FULL (TRACED && run == cpu->trace->log + TRACE_RUNS - 1)
-#define GO_ON()                                                \
-    do {                                                       \
+#define GO_ON()          \
+    do {                 \
         if (LOG_IS_FULL) \
-            goto done;                                         \
-        RESUME();                                              \
+            goto done;   \
+        RESUME();        \
     } while (0)
 #define GO(next, cycles)    \
     do {                    \

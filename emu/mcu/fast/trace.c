@@ -33,7 +33,8 @@ void trace_begin_ahead(const struct cpu *cpu)
     struct cpu_trace *trace = cpu->trace;
     if (trace->latest && trace->latest - trace->log > TRACE_RUNS - TRACE_AHEAD_RUNS)
         trace_flush(cpu, 0);
-    trace->latest = trace->first_ahead = trace_resume(trace, cpu_next_instruction(cpu), cpu->avr->cycle, true);
+    trace->latest = trace->first_ahead =
+        trace_resume(trace, cpu_next_instruction(cpu), cpu->avr->cycle, true);
     trace_end_run(trace->latest, trace->latest->first, cpu->avr->cycle);
 }
 
@@ -82,7 +83,8 @@ static void spread_laps(const struct cpu *cpu, uint32_t branch)
     tally->lap_cycles = 0;
 }
 
-static RARELY_CALLED void tell(const struct cpu *cpu, const struct stretch *stretch, const struct trace_run *run)
+static RARELY_CALLED void tell(const struct cpu *cpu, const struct stretch *stretch,
+                               const struct trace_run *run)
 {
     uint32_t ended = run[1].first_cycle;
     uint64_t end = cpu->avr->cycle - (uint32_t)((uint32_t)cpu->avr->cycle - ended) + stretch->delay;

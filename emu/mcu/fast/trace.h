@@ -1,7 +1,7 @@
 /* Observing a CPU on the pre-decoded path. A second copy of that path logs the runs of consecutive
- * instructions that it makes. When the log is full, or anything else is about to move the CPU or look at it, the log is
- * flushed: it is added to the tallies, and its calls and returns are told to the observers. Work that is taken back only
- * shortens the log, and a lap that is skipped counts once more.
+ * instructions that it makes. When the log is full, or anything else is about to move the CPU or look at it,
+ * the log is flushed: it is added to the tallies, and its calls and returns are told to the observers. Work
+ * that is taken back only shortens the log, and a lap that is skipped counts once more.
  *
  * All of this is the host's. The log is empty whenever a snapshot is taken or restored. */
 #pragma once
@@ -68,8 +68,8 @@ static inline void trace_end_run(struct trace_run *run, const struct instruction
 }
 
 /* Carries on the latest run, unless a new one must begin here. */
-static inline struct trace_run *trace_resume(struct cpu_trace *trace, const struct instruction *in, uint64_t cycle,
-                                             bool begins_run)
+static inline struct trace_run *trace_resume(struct cpu_trace *trace, const struct instruction *in,
+                                             uint64_t cycle, bool begins_run)
 {
     struct trace_run *run = trace->latest;
     trace->latest = NULL;
