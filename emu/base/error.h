@@ -6,7 +6,7 @@
 #define PRINTF_LIKE(format_index, first_argument) \
     __attribute__((format(printf, format_index, first_argument)))
 /* Keeps a function out of the hot one that calls it. */
-#define RARELY_CALLED __attribute__((noinline))
+#define RARELY_CALLED __attribute__((noinline, cold))
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 

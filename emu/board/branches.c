@@ -214,7 +214,7 @@ void branches_find(struct machine *machine)
     struct survey survey = {machine};
     for (size_t i = 0; i < machine->parts.count; i++) {
         const struct part *part = &machine->parts.items[i];
-        const struct spi_master *master = strcmp(part->kind->name, "spi-master") == 0 ? part->state : NULL;
+        const struct spi_master *master = part->kind == &part_kind_spi_master ? part->state : NULL;
         if (master && master->step.sim != machine->sim && !trunk_of(&survey, master->step.sim) &&
             keeps_to_shortcuts(master))
             *LIST_PUSH(survey.trunks) = create_trunk(machine, part);

@@ -22,6 +22,8 @@ struct part_kind {
     bool (*flush)(void *state, struct error *error);
 };
 
+extern const struct part_kind part_kind_spi_master;
+
 /* The net on one of this part's pins. */
 struct net *part_net(struct part_build *build, const char *format, ...) PRINTF_LIKE(2, 3);
 /* The same for a pin that need not be used: NULL if the board connects nothing to it. */

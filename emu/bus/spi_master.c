@@ -166,8 +166,9 @@ ps_t spi_master_submit(struct spi_master *master, const struct spi_transfer *tra
     struct spi_transfer *queued = &master->transfers[master->transfers_added++ % SPI_QUEUE_TRANSFERS];
     *queued = *transfer;
     queued->not_before = starts_at;
-    for (size_t i = 0; i < transfer->length; i++)
-        master->bytes[master->bytes_added++ % SPI_QUEUE_BYTES] = bytes[i];
+    uint8_t *ring = master->bytes;
+    for (uint64_t i = master->bytes_added, end = master->bytes_added += transfer->length; i < end; i++)
+        ring[i % SPI_QUEUE_BYTES] = *bytes++;
     if (idle)
         await_next_transfer(master);
     return master->free_at;

@@ -35,10 +35,10 @@ struct actor {
 
 /* Two reports are the same diagnostic if kind, subject and detail agree. `kind` must be a literal. */
 void sim_warn(struct sim *sim, const char *kind, const void *subject, uint32_t detail, const char *format,
-              ...) PRINTF_LIKE(5, 6);
+              ...) PRINTF_LIKE(5, 6) RARELY_CALLED;
 /* Also halts the actor and ends sim_run. */
 void sim_fault(struct sim *sim, const char *kind, const void *subject, uint32_t detail, const char *format,
-               ...) PRINTF_LIKE(5, 6);
+               ...) PRINTF_LIKE(5, 6) RARELY_CALLED;
 
 /* Moves what is new in `part` to the sim's own, in order of time among the entries from `first_new` on. */
 void diagnostics_absorb(struct sim *sim, struct diagnostics *part, size_t first_new);

@@ -197,7 +197,7 @@ void watch_attach(struct watch *watch, struct net *net, unsigned changes, void (
     append(&net->watches, watch);
 }
 
-RARELY_CALLED void watch_select_other(struct watch *watch, unsigned changes)
+void watch_select_other(struct watch *watch, unsigned changes)
 {
     net_catch_up(watch->net);
     watch->changes = changes;

@@ -21,7 +21,7 @@ void shortcut_init(struct shortcut *shortcut, struct sim *sim, void (*catch_up)(
 /* It may be NULL, or not taken. */
 static inline void shortcut_end(struct shortcut *shortcut)
 {
-    if (!shortcut || !shortcut->taken)
+    if (__builtin_expect(!shortcut || !shortcut->taken, true))
         return;
     shortcut->taken = false;
     shortcut->catch_up(shortcut->context);

@@ -1,5 +1,6 @@
 /* The host's SPI buses. A board may have several, as the columns of an arena do. They stand for one clock and
  * one set of selects, so every transfer runs on all of them at once, with different bytes. */
+#include "board/part_kind.h"
 #include "bus/spi_master.h"
 #include "command/command.h"
 
@@ -16,13 +17,14 @@ struct exchange {
 
 static struct exchange *find_buses(struct call *call)
 {
+    const struct machine *machine = call->machine;
     size_t count = 0;
-    while (machine_part(call->machine, "spi-master", count))
-        count++;
-    struct exchange *exchange = call_allocate(call, 1, sizeof *exchange + count * sizeof(struct bus));
+    struct exchange *exchange =
+        call_allocate(call, 1, sizeof *exchange + machine->parts.count * sizeof(struct bus));
+    for (size_t i = 0; i < machine->parts.count; i++)
+        if (machine->parts.items[i].kind == &part_kind_spi_master)
+            exchange->buses[count++].master = machine->parts.items[i].state;
     exchange->bus_count = count;
-    for (size_t i = 0; i < count; i++)
-        exchange->buses[i].master = machine_part(call->machine, "spi-master", i);
     if (!count)
         fields_fail(&call->parameters, "the board has no SPI bus to the host");
     return exchange;

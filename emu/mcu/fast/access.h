@@ -32,19 +32,6 @@ static inline bool may_be_polling(struct cpu *cpu, const struct io_register *io,
     return is_steady && ahead_may_find_wait(cpu, in) && !cpu->mcu.sim->disturbed;
 }
 
-/* While running ahead: makes the bits of `mask` known by reading the register now, if it allows that. */
-static ALWAYS_INLINE bool read_early(struct cpu *cpu, const struct io_register *io, unsigned address,
-                                     uint8_t mask)
-{
-    if (!io->value)
-        return io->flags & REGISTER_READS_EARLY && ahead_read_pins_early(cpu, address, mask);
-    if (*io->value & io->noticed)
-        return false;
-    cpu->ahead.needs_turn |= io->noticed != 0;
-    ahead_know(cpu, address, *io->value, 0xFF);
-    return true;
-}
-
 /* Whether SP, if this write is to one of its halves, stays within the part of the stack that has been used.
  */
 static inline bool keeps_to_stack(const struct cpu *cpu, unsigned id, unsigned value)

@@ -150,12 +150,17 @@ bool ahead_learn(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask)
     return true;
 }
 
-/* They must be guarded already, and no write noted: reading them could otherwise end a shortcut, this CPU's
+/* Pins must be guarded already, and no write noted: reading them could otherwise end a shortcut, this CPU's
  * own among them. */
-bool ahead_read_pins_early(struct cpu *cpu, unsigned address, uint8_t mask)
+bool ahead_read_early(struct cpu *cpu, unsigned address, uint8_t mask)
 {
     const struct io_register *io = &cpu->mcu.io[address];
-    if (mask & ~io->input->guarded || cpu->ahead.write_count || !pins_are_still(cpu, io->input, mask))
+    if (io->value && !(*io->value & io->noticed)) {
+        ahead_know_early(cpu, io, address);
+        return true;
+    }
+    if (io->value || !(io->flags & REGISTER_READS_EARLY) || mask & ~io->input->guarded ||
+        cpu->ahead.write_count || !pins_are_still(cpu, io->input, mask))
         return false;
     know_pins(cpu, address, register_peek_bits(io, mask), mask);
     return true;

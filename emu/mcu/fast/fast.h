@@ -33,8 +33,8 @@ void ahead_confirm(struct cpu *cpu); /* that turn has come */
 void ahead_settle(struct cpu *cpu);
 /* Takes the bits of `mask` in a register as known, if it can. */
 bool ahead_learn(struct cpu *cpu, unsigned address, uint8_t value, uint8_t mask);
-/* The same for a register of pins while running ahead, by reading it now. */
-bool ahead_read_pins_early(struct cpu *cpu, unsigned address, uint8_t mask);
+/* The same while running ahead, by reading it now. */
+bool ahead_read_early(struct cpu *cpu, unsigned address, uint8_t mask);
 void ahead_forget(struct cpu *cpu);
 
 static inline bool ahead_is_waiting(const struct ahead *ahead)
@@ -67,6 +67,12 @@ static inline void ahead_know(struct cpu *cpu, unsigned address, uint8_t value, 
     struct ahead *ahead = &cpu->ahead;
     ahead->known[address] = (struct known_register){ahead->era, value, mask};
     ahead->knows_any = true;
+}
+
+static inline void ahead_know_early(struct cpu *cpu, const struct io_register *io, unsigned address)
+{
+    cpu->ahead.needs_turn |= io->noticed != 0;
+    ahead_know(cpu, address, *io->value, 0xFF);
 }
 
 /* A read without its side effects. The other bits may be wrong: pins that are not looked at need not catch
@@ -122,12 +128,25 @@ static inline void waiting_mark(struct cpu *cpu, const struct instruction *next,
     cpu->ahead.mark = &cpu->ahead.later;
 }
 
+/* After `read` has made a register known. */
+static inline void waiting_after_first_read(struct cpu *cpu, const struct instruction *read,
+                                            const struct instruction *next, uint64_t cycle)
+{
+    if (ahead_may_find_wait(cpu, read)) {
+        cpu->ahead.reads = 0;
+        waiting_mark(cpu, next, cycle);
+    } else {
+        cpu->ahead.reads++;
+    }
+}
+
 /* After a read of a register that was known already. The mark moves on after 2, 4, 8 and more of those, so it
  * ends up inside a loop of any length (Brent's method). */
 static inline bool waiting_after_read(struct cpu *cpu, const struct instruction *read,
                                       const struct instruction *next, uint64_t cycle)
 {
     struct ahead *ahead = &cpu->ahead;
+    *ahead_misses(cpu, read) = 0;
     if (next == ahead->mark->next && waiting_is_back(cpu, cycle)) {
         ahead->rests_at_read =
             !ahead->reads && next == read + read->words && ahead->period < WAITING_LONGEST_LOOP;

@@ -334,19 +334,30 @@ load_register:
     if (address >= cpu->io_size)
         goto unusual;
     cycles = in->cycles - cpu->io_load_saving;
-    mask = 0xFF;
-    goto read;
+    goto read_byte;
 in_:
     address = in->k;
     cycles = 1;
+read_byte:
+    io = &cpu->mcu.io[address];
+    /* The commonest read of all, in short. What is known of it cannot differ from its value. */
+    if (mode == FAST_PRIVATE && io->value && !((value = *io->value) & io->noticed)) {
+        RD = value;
+        read = in;
+        JUMP(in + in->words, cycles);
+        if (ahead->known[address].era == ahead->era)
+            goto read_again;
+        ahead_know_early(cpu, io, address);
+        goto read_first;
+    }
     mask = 0xFF;
     goto read;
 skip_io:
     address = in->k;
+    io = &cpu->mcu.io[address];
     cycles = in->cycles;
     mask = in->r;
 read:
-    io = &cpu->mcu.io[address];
     if (io->flags & REGISTER_PRIVATE) {
         FINISH_READ(io->id == R_SREG ? flags_pack(flags) : data[io->id]);
         GO_ON();
@@ -362,23 +373,23 @@ read:
     }
     if (mode == FAST_SHARED)
         goto read_now;
+    read = in;
     if (ahead_find_known(ahead, address, mask)) {
-        ahead->used_known = true;
-        *ahead_misses(cpu, in) = 0;
-        read = in;
         FINISH_READ(ahead->known[address].value);
-        if (mode == FAST_PRIVATE && waiting_after_read(cpu, read, in, CYCLE))
-            goto done;
-        GO_ON();
+        goto read_again;
     }
-    if (mode == FAST_AGAIN || !read_early(cpu, io, address, mask))
+    if (mode == FAST_AGAIN || !ahead_read_early(cpu, address, mask))
         WAIT_FOR_ACCESS(cycles - 1);
-    ahead->used_known = true;
-    may_wait = mode == FAST_PRIVATE && ahead_may_find_wait(cpu, in);
     FINISH_READ(ahead->known[address].value);
-    ahead->reads = may_wait ? 0 : ahead->reads + 1;
-    if (may_wait)
-        waiting_mark(cpu, in, CYCLE);
+read_first:
+    ahead->used_known = true;
+    if (mode == FAST_PRIVATE)
+        waiting_after_first_read(cpu, read, in, CYCLE);
+    GO_ON();
+read_again:
+    ahead->used_known = true;
+    if (mode == FAST_PRIVATE && waiting_after_read(cpu, read, in, CYCLE))
+        goto done;
     GO_ON();
 read_now:
     cpu->avr->cycle = CYCLE;
