@@ -36,10 +36,30 @@ START_TEST(each_instruction_on_its_edges)
             for (size_t right = 0; right < COUNT_OF(operands); right++) {
                 try_operands(operands[left], operands[right], 0);
                 try_operands(operands[left], operands[right], 0x7F);
+                try_operands(operands[left], operands[right], (uint8_t)random_below(0x80));
             }
         }
         twins_stop();
     }
 }
 
-SUITE(alu, each_instruction_on_its_edges)
+/* Both paths keep SREG in the same form, so comparing them would not show a flag that it loses. */
+START_TEST(every_value_of_sreg_is_kept_and_steers_each_branch)
+{
+    for (unsigned branch = 0; branch < 16; branch++) {
+        unsigned flag = branch % 8, if_set = branch / 8;
+        here = 0;
+        emit_branch((if_set ? BRBS : BRBC) + flag, 2);
+        emit_immediate(LDI, 16, 1);
+        emit_jump(RJMP, here);
+        twins_start();
+        for (unsigned sreg = 0; sreg <= UINT8_MAX; sreg++) {
+            try_operands(0, 0, (uint8_t)sreg);
+            struct mcu_registers after = mcu_get_registers(twins[0].mcu);
+            ck_assert(after.sreg == sreg && after.r[16] == ((sreg >> flag & 1) != if_set));
+        }
+        twins_stop();
+    }
+}
+
+SUITE(alu, each_instruction_on_its_edges, every_value_of_sreg_is_kept_and_steers_each_branch)

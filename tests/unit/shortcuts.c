@@ -55,7 +55,7 @@ struct board {
 
 static struct board boards[2];
 static const struct net *samples[3]; /* of the fast board: one for each kind of shortcut */
-static unsigned met[COUNT_OF(samples)];
+static unsigned met[COUNT_OF(samples)], rounds_with_excursions;
 
 static void meddle(void *context)
 {
@@ -211,14 +211,18 @@ static void probe_for_a_while(size_t net)
         tap_detach(&board->tap);
 }
 
+static void drive(size_t net, enum drive how)
+{
+    for (struct board *board = boards; board <= boards + REFERENCE; board++)
+        pin_drive(net_outside_pin(board->machine->netlist.names.items[net].net, "the test"), how);
+}
+
 static void drive_for_a_while(size_t net)
 {
-    enum drive drive = random_below(2) ? drive_level(random_below(2)) : random_below(DRIVE_LOW);
-    for (unsigned half = 0; half < 2; half++, drive = DRIVE_NONE) {
-        for (struct board *board = boards; board <= boards + REFERENCE; board++)
-            pin_drive(net_outside_pin(board->machine->netlist.names.items[net].net, "the test"), drive);
-        run_until(random_time(30));
-    }
+    drive(net, random_below(2) ? drive_level(random_below(2)) : random_below(DRIVE_LOW));
+    run_until(random_time(30));
+    drive(net, DRIVE_NONE);
+    run_until(random_time(30));
 }
 
 static void break_soon(size_t index)
@@ -251,13 +255,12 @@ static void go_on_and_come_back(void)
 static size_t random_net(void)
 {
     const struct netlist *netlist = &boards[FAST].machine->netlist;
-    const char *const kinds[] = {"SCK", "MOSI", "MISO", "CS", "INNER_", "matrix"};
+    const char *const kinds[] = {"SCK", "MOSI", "MISO", "CS", "INNER_", "matrix", "RESET"};
     const char *kind = kinds[random_below(COUNT_OF(kinds))];
-    for (;;) {
-        size_t net = random_below((uint32_t)netlist->names.count);
-        if (strstr(netlist->names.items[net].text, kind))
-            return net;
-    }
+    size_t net = random_below((uint32_t)netlist->names.count);
+    for (unsigned tries = 0; tries < 500 && !strstr(netlist->names.items[net].text, kind); tries++)
+        net = random_below((uint32_t)netlist->names.count);
+    return net;
 }
 
 static void play_round(bool restless)
@@ -273,6 +276,8 @@ static void play_round(bool restless)
         }
     }
     run_until(30 * MICROSECOND);
+    if (!random_below(8))
+        drive(random_net(), drive_level(random_below(2)));
     send_messages(restless ? seed >> MODE_IN_SEED & 3 : random_below(8) ? 0 : random_below(4));
     for (unsigned step = 0; step < STEPS; step++) {
         plan_meddling(step < 2 && random_below(2) ? 0 : random_below(mcus), STEP_MICROSECONDS / 2);
@@ -291,6 +296,9 @@ static void play_round(bool restless)
         }
     }
     compare();
+    /* Only an excursion ever lets this net fall behind. */
+    const struct net *reset = netlist_find(&boards[FAST].machine->netlist, "c0.RESET", &(struct error){0});
+    rounds_with_excursions += reset && reset->shortcut;
 }
 
 static void start_board(struct board *board, struct machine_options options)
@@ -335,7 +343,7 @@ static void play(struct machine_options options, const char *const nets[3], unsi
 }
 
 static const char *const panel_nets[] = {"SCK", "INNER_SCL", "matrix0.COL1"};
-static const struct firmware_choice restless = {"*", RESTLESS_FIRMWARE};
+static const struct firmware_choice restless = {"*", FIRMWARE_FOLDER "/g4-restless.elf"};
 
 START_TEST(a_panel)
 {
@@ -372,7 +380,20 @@ START_TEST(an_arena_on_any_number_of_threads)
                                       .firmware_count = threads % 2,
                                       .threads = threads},
              nets, 20);
+    ck_assert_uint_gt(rounds_with_excursions, 30);
+}
+
+START_TEST(columns_whose_panels_meddle_with_their_shared_lines)
+{
+    static const char *const nets[] = {"c0.SCK", "c1.SCK", "c1.MISO"};
+    static const struct firmware_choice selfish = {"*", FIRMWARE_FOLDER "/g4-selfish.elf"};
+    play(
+        (struct machine_options){
+            .board = G4_FOLDER "/_column.lua", .firmware = &selfish, .firmware_count = 1, .threads = 1},
+        nets, 200);
+    ck_assert_uint_gt(rounds_with_excursions, 100);
 }
 
 SUITE(shortcuts, a_panel, a_panel_with_spi_inside, a_panel_whose_firmware_meddles_too,
-      matrices_with_two_drivers, an_arena_on_any_number_of_threads)
+      matrices_with_two_drivers, an_arena_on_any_number_of_threads,
+      columns_whose_panels_meddle_with_their_shared_lines)
