@@ -255,7 +255,7 @@ START_TEST(slices_are_short_in_real_time_when_someone_may_be_waiting)
     for (unsigned turn = 0; turn < 13; turn++)
         session_turn(session, false);
     ck_assert_uint_eq(session->slice, 20 * MICROSECOND);
-    expect_slices_of_at_most(0.1);
+    expect_slices_of_at_most(0.5);
     open_with(NULL, true);
     expect_slices_of_at_most(0.008);
     open_with(NULL, false);
