@@ -72,6 +72,16 @@ void sim_destroy(struct sim *sim)
         storage_free(sim->storage);
 }
 
+void sim_fire_next(struct sim *sim)
+{
+    struct event *event = sim->queue.later;
+    event_cancel(event);
+    if (event->time != sim->now || event->rank > sim->rank_reached)
+        sim->rank_reached = event->rank;
+    sim->now = event->time;
+    event->fire(event->context);
+}
+
 void sim_run(struct sim *sim, ps_t until)
 {
     event_at(&sim->stop, until);

@@ -52,6 +52,7 @@ void sim_destroy(struct sim *sim);
 
 /* Fires every event up to and including `until`, or fewer if sim_stop is called. */
 void sim_run(struct sim *sim, ps_t until);
+void sim_fire_next(struct sim *sim); /* only inside sim_run */
 /* Ends sim_run once the present instant is complete. */
 void sim_stop(struct sim *sim);
 /* Ends sim_run after the present event, for a debugger. */
@@ -84,16 +85,6 @@ static inline void event_cancel(struct event *event)
     event->earlier->later = event->later;
     event->later->earlier = event->earlier;
     event->later = NULL;
-}
-
-static inline void sim_fire_next(struct sim *sim)
-{
-    struct event *event = sim->queue.later;
-    event_cancel(event);
-    if (event->time != sim->now || event->rank > sim->rank_reached)
-        sim->rank_reached = event->rank;
-    sim->now = event->time;
-    event->fire(event->context);
 }
 
 /* Queues the event, or moves it if it is queued. A time in the past means now. */
