@@ -181,7 +181,7 @@ bool counting_wait(struct cpu *cpu, const struct instruction *branch, uint64_t c
     enum { FEWEST_LAPS = 4, MOST_LAPS = 1 << 14 }; /* the log keeps cycles in 32 bits */
     const struct counting_loop *loop = loop_of(cpu, branch);
     uint64_t laps = laps_to_go(loop, cpu->data);
-    if (laps < FEWEST_LAPS || !keeps_waiting(&cpu->ahead, loop->poll))
+    if (laps < FEWEST_LAPS || !loop->poll || !keeps_waiting(&cpu->ahead, loop->poll))
         return false;
     cpu->ahead.used_known = true;
     cpu->ahead.timeout = cycle + 2 + (laps < MOST_LAPS ? laps : MOST_LAPS) * loop->period;

@@ -106,7 +106,7 @@ static inline void cpu_settle(struct cpu *cpu)
 {
     if (cpu->ahead.active)
         ahead_settle(cpu);
-    if (cpu->observers)
+    if (cpu->trace)
         trace_flush(cpu, 0);
 }
 
