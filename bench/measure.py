@@ -12,7 +12,7 @@ import time
 ROOT = pathlib.Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build"
 FIRMWARE = BUILD / "share/lumavr/firmware"
-STOCK_CYCLES = 40_000_000
+STOCK_CYCLES = 20_000_000
 PANEL_HZ = 5 * 20e6
 
 
@@ -99,35 +99,40 @@ def all_cases(upstream: pathlib.Path | None) -> list[Case]:
     ]
 
 
+def stock_rate(core: str, image: pathlib.Path) -> float:
+    return STOCK_CYCLES / measure([str(BUILD / "bench/stock"), core, str(image), str(STOCK_CYCLES)]).cpu
+
+
 def run_once(case: Case) -> None:
+    """A shared machine's speed drifts within seconds, so stock runs just before and just after."""
     options = ["--headless", "--speed", "max", "--for", f"{case.seconds}s", "--threads", str(case.threads)]
+    stock = case.stock or ("atmega328p", BUILD / "bench/alu.elf")
+    before = stock_rate(*stock)
     case.samples.append(measure([str(BUILD / "lumavr"), *case.arguments, *options]))
-    if case.stock:
-        core, image = case.stock
-        case.stock_rates.append(STOCK_CYCLES / measure([str(BUILD / "bench/stock"), core, str(image), str(STOCK_CYCLES)]).cpu)
+    case.stock_rates.append(statistics.harmonic_mean([before, stock_rate(*stock)]))
 
 
 def print_table(cases: list[Case]) -> None:
     """Where stock cannot run the board, the ratio is to its rate on the ALU workload, and by the wall clock."""
-    alu_rate = statistics.median(cases[0].stock_rates)
     print("| Case | Threads | Mcycles per CPU second | Stock | x stock | x stock's ALU rate | x real time | Peak MB |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for case in cases:
         cpu, wall, megabytes = map(statistics.median, zip(*map(dataclasses.astuple, case.samples)))
-        cycles = case.hz * case.seconds
-        stock = statistics.median(case.stock_rates) if case.stock else None
-        beside = f"{stock / 1e6:.0f} | {cycles / cpu / stock:.1f} | " if stock else f" |  | {cycles / wall / alu_rate:.1f}"
-        print(f"| {case.name} | {case.threads} | {cycles / cpu / 1e6:.0f} | {beside} | {case.seconds / wall:.3g} | {megabytes:.1f} |")
+        cycles, stock = case.hz * case.seconds, statistics.median(case.stock_rates)
+        times = [sample.cpu if case.stock else sample.wall for sample in case.samples]
+        ratio = statistics.median(cycles / took / rate for took, rate in zip(times, case.stock_rates))
+        ratios = f"{ratio:.1f} | " if case.stock else f" | {ratio:.1f}"
+        print(f"| {case.name} | {case.threads} | {cycles / cpu / 1e6:.0f} | {stock / 1e6:.0f} | {ratios} ", end="")
+        print(f"| {case.seconds / wall:.3g} | {megabytes:.1f} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
     parser.add_argument("--rounds", type=int, default=5, help="runs of each case, interleaved (default: 5)")
-    parser.add_argument("--only", default="", help="the ALU workload, and the cases whose name has this text")
+    parser.add_argument("--only", default="", help="the cases whose name has this text")
     parser.add_argument("--upstream", type=pathlib.Path, help="a folder of the boards' original firmware images")
     options = parser.parse_args()
-    first, *others = all_cases(options.upstream)
-    cases = [first] + [case for case in others if options.only in case.name]
+    cases = [case for case in all_cases(options.upstream) if options.only in case.name]
     for number in range(options.rounds):
         print(f"round {number + 1} of {options.rounds}", file=sys.stderr)
         for case in cases:

@@ -161,7 +161,7 @@ end
 ---@param brightness number from 0 to 1
 ---@return integer
 function g4.level(brightness)
-    return math.floor(15 * math.max(0, math.min(1, brightness)) ^ 2 + 0.5)
+    return brightness <= 0 and 0 or brightness >= 1 and 15 or math.floor(15 * brightness ^ 2 + 0.5)
 end
 
 return g4

@@ -1,5 +1,13 @@
 -- Two columns of three comm MCUs, wired as in the arena. The last MCU of the second has no select.
 board { format = 1, name = "columns" }
+local extra = option("extra", { default = "none", about = "a pin of c0r1 that is also on the net named by `on`" })
+local on = option("on", { default = "c0.RESET", about = "see `extra`" })
+if extra == "led" then
+    part("led", { kind = "led", display = "none" })
+    connect(on, "led.A")
+elseif extra ~= "none" then
+    connect(on, "c0r1." .. extra)
+end
 display("none", { width = 1, height = 1 })
 
 for column = 0, 1 do

@@ -115,6 +115,9 @@ static void be_slave(void)
     if (random_byte() < 40)
         while (bit_is_clear(TWCR, TWINT))
             PIND = _BV(PD1); /* each lap leaves the CPU as it was, but not the pin */
+    if (random_byte() < 80)
+        while (bit_is_clear(TWCR, TWINT) && TW_STATUS == TW_NO_INFO) { /* two registers in each lap */
+        }
     if (!await_twi()) {
         TWCR = LISTEN;
         flash_lights();

@@ -12,6 +12,14 @@ static void note(uint8_t byte)
     history = history * 31 + byte;
 }
 
+static uint8_t await_miso(void)
+{
+    uint8_t polls = 200;
+    while (bit_is_clear(PINB, PB4) && --polls) {
+    }
+    return polls;
+}
+
 static void meddle(uint8_t choice)
 {
     switch (choice) {
@@ -24,6 +32,7 @@ static void meddle(uint8_t choice)
     case 14 ... 19: PINB = _BV(PB4); break;
     case 20 ... 31: note(SPSR), note(SPDR); break;
     case 32 ... 43: note(bit_is_set(PINB, PB2)); break;
+    case 44 ... 55: note(await_miso()); break;
     default: break;
     }
 }

@@ -1,5 +1,6 @@
 /* Parking and running ahead, against the reference path, with one piece of state at a time. A random program
  * changes several in every lap, and so hides one that is not compared or not restored. */
+#include "mcu/observer.h"
 #include "support/assembler.h"
 #include "support/bench.h"
 #include "support/twins.h"
@@ -219,7 +220,77 @@ START_TEST(a_known_pin_does_not_stand_for_its_port)
     }
 }
 
-SUITE(ahead, parking_sees_each_register, parking_sees_each_flag, parking_sees_each_half_of_the_stack_pointer,
-      parking_sees_each_store, a_rollback_undoes_each_store, a_rollback_restores_the_stack,
-      a_rollback_restores_each_flag, interrupts_find_the_moment_when_they_are_enabled,
-      a_known_pin_does_not_stand_for_its_port)
+/* Edges from inside the run, where a CPU that is woken goes straight on. Both twins get the same. */
+static struct edge_maker {
+    struct event event;
+    struct specimen *twin;
+    uint32_t state;
+} edge_makers[2];
+
+static void make_edge(void *context)
+{
+    struct edge_maker *maker = context;
+    uint32_t state = maker->state = maker->state * 1664525 + 1013904223;
+    pin_drive(&maker->twin->port_d[state >> 30], drive_level((state >> 28 & 3) == 0));
+    event_after(&maker->event, (state >> 16 & 0x3FF) * CYCLE_TIME / 4);
+}
+
+static void start_making_edges(void)
+{
+    uint32_t seed = random_below(1 << 16);
+    for (size_t i = 0; i < COUNT_OF(twins); i++) {
+        edge_makers[i] = (struct edge_maker){.twin = &twins[i], .state = seed};
+        event_init(&edge_makers[i].event, twins[i].sim, PHASE_HARDWARE, make_edge, &edge_makers[i]);
+        event_after(&edge_makers[i].event, 0);
+    }
+}
+
+/* Each of one to three tests of a pin either skips its way out or falls through it. Leaving counts in r18. */
+START_TEST(a_woken_loop_goes_on_from_its_own_place)
+{
+    for (unsigned round = 0; round < 60; round++) {
+        begin_program();
+        top = here;
+        for (unsigned bit = 0, tests = 1 + round % 3; bit < tests; bit++) {
+            bool skips = random_below(2);
+            emit_padding(random_below(3));
+            emit_io_bit(skips ? SBIC : SBIS, PIND, bit);
+            if (!skips)
+                emit_jump(RJMP, here + 2);
+            emit_register(INC, 18);
+        }
+        emit_jump(RJMP, top);
+        twins_start();
+        start_making_edges();
+        twins_run(20000);
+        twins_stop();
+    }
+}
+
+/* Every instruction ends a run in the log, which fills again and again, also while work is taken back. */
+START_TEST(a_full_log_loses_no_count)
+{
+    struct mcu_observer observers[2] = {{.may_skip = mcu_may_always_skip}, {.may_skip = mcu_may_always_skip}};
+    begin_program();
+    emit(SEI);
+    top = here;
+    emit_register(INC, 16);
+    for (unsigned i = 0; i < 30; i++)
+        emit_io(false, 17, SPL);
+    emit_jump(RJMP, top);
+    twins_start();
+    for (size_t i = 0; i < COUNT_OF(twins); i++)
+        mcu_observe(twins[i].mcu, &observers[i]);
+    for (unsigned edge = 0; edge < 40; edge++) {
+        twins_run(random_below(8000));
+        twins_drive(INT0_PIN, edge % 2);
+    }
+    for (uint32_t pc = 0; pc < 2 * here; pc += 2)
+        ck_assert_uint_eq(mcu_count_at(twins[0].mcu, pc).cycles, mcu_count_at(twins[1].mcu, pc).cycles);
+    twins_stop();
+}
+
+SUITE(ahead, a_woken_loop_goes_on_from_its_own_place, a_full_log_loses_no_count, parking_sees_each_register,
+      parking_sees_each_flag, parking_sees_each_half_of_the_stack_pointer, parking_sees_each_store,
+      a_rollback_undoes_each_store, a_rollback_restores_the_stack, a_rollback_restores_each_flag,
+      interrupts_find_the_moment_when_they_are_enabled, a_known_pin_does_not_stand_for_its_port)

@@ -32,11 +32,16 @@ static void tick(void *context)
 {
     struct toy *toy = context;
     unsigned group = groups[toy->tick.member];
+    world->tally += world->sim->actor != NULL;
     toy->state = toy->state * 1664525 + 1013904223;
     if (toy->state >> 8 & 1) /* it may queue itself, even for this instant, before it looks */
         event_after(&toy->tick, (toy->state >> 24) % (group ? 6 : 90));
     if ((toy->state >> 16) % world->rarity == 0) {
+        const struct actor actor = {0};
+        world->sim->actor = &actor;
         net_catch_up(world->shared);
+        world->tally += world->sim->actor != &actor;
+        world->sim->actor = NULL;
         world->tally = world->tally * 31 + toy->state;
         toy->state ^= world->tally ^ (uint32_t)(world->sim->now + world->sim->rank_reached % 64);
     }

@@ -256,21 +256,34 @@ static uint8_t read_register(void *unit, unsigned address)
     }
 }
 
+static bool accepts_write(struct avre_twi *twi)
+{
+    twi_catch_up(twi);
+    return power_accepts_write(&twi->power);
+}
+
+static void write_data(void *unit, unsigned address, uint8_t value)
+{
+    struct avre_twi *twi = unit;
+    if (!accepts_write(twi))
+        return;
+    twi->control = with_bits(twi->control, TWWC, !(twi->control & TWINT));
+    twi->data = twi->control & TWINT ? value : twi->data;
+}
+
 static void write_register(void *unit, unsigned address, uint8_t value)
 {
     struct avre_twi *twi = unit;
-    twi_catch_up(twi);
-    if (!power_accepts_write(&twi->power))
+    if (!accepts_write(twi))
         return;
+    if (address == TWCR) {
+        write_control(twi, value);
+        return;
+    }
     switch (address) {
     case TWBR: twi->bit_rate = value; break;
     case TWSR: twi->status = (uint8_t)((twi->status & ~TWPS) | (value & TWPS)); break;
     case TWAR: twi->own_address = value; break;
-    case TWDR:
-        twi->control = with_bits(twi->control, TWWC, !(twi->control & TWINT));
-        twi->data = twi->control & TWINT ? value : twi->data;
-        break;
-    case TWCR: write_control(twi, value); break;
     case TWAMR: twi->address_mask = value & ADDRESS_BITS; break;
     default: twi->high_speed = value & TWHS; break;
     }
@@ -289,6 +302,7 @@ static void reset(void *unit)
 void avre_twi_attach(struct avre_chip *chip, uint8_t vector, bool has_high_speed_register)
 {
     static const struct register_ops ops = {read_register, write_register, NULL};
+    static const struct register_ops data_ops = {read_register, write_data, NULL};
     struct mcu *mcu = chip->mcu;
     struct avre_twi *twi = sim_allocate(mcu->sim, 1, sizeof *twi);
     *twi = (struct avre_twi){
@@ -306,7 +320,7 @@ void avre_twi_attach(struct avre_chip *chip, uint8_t vector, bool has_high_speed
     watch_attach(&twi->on_sda, twi->sda.net, 0, on_data, twi);
     watch_attach(&twi->on_scl, twi->scl.net, 0, on_clock, twi);
     for (unsigned address = TWBR; address <= (has_high_speed_register ? TWHSR : TWAMR); address++)
-        mcu_map(mcu, address, &ops, twi, address)->flags = REGISTER_POLLABLE;
+        mcu_map(mcu, address, address == TWDR ? &data_ops : &ops, twi, address)->flags = REGISTER_POLLABLE;
     register_expose(&mcu->io[TWSR], &twi->status);
     register_expose(&mcu->io[TWDR], &twi->data);
     register_expose(&mcu->io[TWCR], &twi->control);

@@ -269,7 +269,9 @@ void ccl_drive_pins(struct ccl *ccl)
     uint32_t pins = ccl->pins[0] | ccl->pins[1];
     uint32_t high = (logic_level(logic, SIGNAL_LUT0) ? ccl->pins[0] : 0) |
                     (logic_level(logic, SIGNAL_LUT1) ? ccl->pins[1] : 0);
-    avrxt_port_claim(&ccl->chip->port, OWNER_CCL, (struct pin_claim){pins, high, pins, pins});
+    const struct pin_claim *claim = &ccl->chip->port.claims[OWNER_CCL];
+    if (pins != claim->pins || high != claim->high)
+        avrxt_port_claim(&ccl->chip->port, OWNER_CCL, (struct pin_claim){pins, high, pins, pins});
 }
 
 static uint8_t *register_at(struct ccl *ccl, unsigned id)

@@ -46,7 +46,7 @@ uint64_t ahead_run(struct cpu *cpu, bool polls)
         trace_begin_ahead(cpu);
     ahead->mark = &ahead->start;
     ahead->enabled_at_start = cpu->enabled_at;
-    cpu_take_snapshot(cpu, cpu_next_instruction(cpu), cpu->avr->cycle, &ahead->start);
+    cpu_take_snapshot(cpu, cpu_next_instruction(cpu), cpu->avr->cycle, &ahead->start); /* its counts stay 0 */
     enum fast_stop stop = !polls && cpu->avr->cycle > ahead->probe_due ? waiting_probe(cpu) : FAST_DEADLINE;
     unsigned window = polls && ahead->window < WAITING_LONGEST_LOOP ? WAITING_LONGEST_LOOP : ahead->window;
     uint64_t limit = ahead->start.cycle + SHORTEST_WINDOW + window;

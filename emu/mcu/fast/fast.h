@@ -96,8 +96,6 @@ static inline void cpu_take_snapshot(const struct cpu *cpu, const struct instruc
     snapshot->flags = cpu->flags;
     snapshot->next = next;
     snapshot->cycle = cycle;
-    snapshot->write_count = cpu->ahead.write_count;
-    snapshot->journal_count = cpu->ahead.journal_count;
     snapshot->stack_pointer = cpu_stack_pointer(cpu);
 }
 
@@ -125,6 +123,8 @@ enum fast_stop waiting_probe(struct cpu *cpu) RARELY_CALLED;
 static inline void waiting_mark(struct cpu *cpu, const struct instruction *next, uint64_t cycle)
 {
     cpu_take_snapshot(cpu, next, cycle, &cpu->ahead.later);
+    cpu->ahead.later.write_count = cpu->ahead.write_count;
+    cpu->ahead.later.journal_count = cpu->ahead.journal_count;
     cpu->ahead.mark = &cpu->ahead.later;
 }
 
@@ -148,8 +148,7 @@ static inline bool waiting_after_read(struct cpu *cpu, const struct instruction 
     struct ahead *ahead = &cpu->ahead;
     *ahead_misses(cpu, read) = 0;
     if (next == ahead->mark->next && waiting_is_back(cpu, cycle)) {
-        ahead->rests_at_read =
-            !ahead->reads && next == read + read->words && ahead->period < WAITING_LONGEST_LOOP;
+        ahead->rests_at_read = !ahead->reads && next == read + read->words;
         return true;
     }
     if (++ahead->reads > 1 && !(ahead->reads & (ahead->reads - 1)))

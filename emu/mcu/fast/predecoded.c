@@ -350,6 +350,10 @@ read_byte:
         ahead_know_early(cpu, io, address);
         goto read_first;
     }
+    if (io->output && in->op == OP_IN) {
+        RD = LATCH(io->output);
+        NEXT(1);
+    }
     mask = 0xFF;
     goto read;
 skip_io:

@@ -50,11 +50,11 @@ static void on_master_edge(void *context)
 static void check_slave_rate(struct spi_engine *engine)
 {
     const struct mcu *mcu = engine->mcu;
-    double period = to_seconds(mcu->sim->now - engine->byte_started_at) / 7;
-    if (period * mcu->clock.hz < 3.9)
+    ps_t seven_periods = mcu->sim->now - engine->byte_started_at;
+    if ((double)seven_periods * mcu->clock.hz < 7 * 3.9 * (double)SECOND)
         sim_warn(mcu->sim, "spi-too-fast", engine, 0,
                  "SCK at %.4g MHz is above a quarter of the clock of %s, the limit for an SPI slave",
-                 1e-6 / period, mcu->config.name);
+                 7e-6 / to_seconds(seven_periods), mcu->config.name);
 }
 
 static void on_slave_edge(void *context)
