@@ -1,83 +1,11 @@
 #include "board/branches.h"
 
+#include "board/branch.h"
 #include "board/groups.h"
 #include "board/part_kind.h"
-#include "bus/spi_master.h"
-#include "sim/excursion.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* Between attempts. The rest grows while excursions are cut short. */
-#define SHORTEST_REST (20 * MICROSECOND)
-#define LONGEST_REST (2 * MILLISECOND)
-enum { SPI_NETS = 3 };
-
-struct trunk {
-    const char *name;
-    struct spi_master *master;
-    struct net **shared; /* SCK, MOSI and MISO, then any that join only RESET pins */
-    size_t shared_count;
-    const struct mcu **reset_mcus; /* on those */
-    size_t reset_count;
-};
-
-struct branch {
-    const struct trunk *trunk;
-    uint32_t selects; /* a bit for each */
-    struct excursion excursion;
-    struct event attempt;
-    ps_t rest;
-};
-
-static bool stays_off(const struct excursion *excursion, const struct net *net)
-{
-    for (const struct watch *watch = net->listening; watch; watch = watch->next_listening) {
-        unsigned group = excursion->groups[watch->member];
-        if (group == excursion->group || group == UNKNOWN_GROUP)
-            return false;
-    }
-    for (const struct pin *pin = net->pins; pin; pin = pin->next)
-        if (pin->drive >= DRIVE_LOW && excursion->groups[pin->member] == excursion->group)
-            return false;
-    return true;
-}
-
-/* A RESET pin cannot drive its net. Only a programmer can make it a port pin, and only while it is low. */
-static bool may_leave(const struct branch *branch)
-{
-    const struct trunk *trunk = branch->trunk;
-    if (branch->attempt.sim->storage->tap_count) /* a probe may compare the edges of two branches */
-        return false;
-    for (size_t i = 0; i < SPI_NETS; i++)
-        if (!stays_off(&branch->excursion, trunk->shared[i]))
-            return false;
-    for (size_t i = 0; i < trunk->reset_count; i++) {
-        const struct net *reset = mcu_reset_net(trunk->reset_mcus[i]);
-        if (!reset || !reset->level)
-            return false;
-    }
-    return true;
-}
-
-static void attempt(void *context)
-{
-    struct branch *branch = context;
-    const struct trunk *trunk = branch->trunk;
-    const struct sim *sim = branch->attempt.sim;
-    const ps_t start = sim->now;
-    ps_t horizon = spi_master_next_use(trunk->master, branch->selects);
-    horizon = horizon > start && may_leave(branch) ? excursion_horizon(&branch->excursion, horizon) : start;
-    if (horizon < start + SHORTEST_REST) {
-        event_after(&branch->attempt, SHORTEST_REST);
-    } else if (excursion_make(&branch->excursion, horizon, trunk->shared, trunk->shared_count)) {
-        branch->rest = SHORTEST_REST;
-        event_at(&branch->attempt, horizon + SHORTEST_REST);
-    } else {
-        event_after(&branch->attempt, branch->rest);
-        branch->rest *= branch->rest < LONGEST_REST ? 2 : 1;
-    }
-}
 
 static bool is_shared(const struct trunk *trunk, const struct net *net)
 {
@@ -163,22 +91,16 @@ static const char *name_of_member(const struct machine *machine, size_t member)
                                          : machine->parts.items[member - 1 - machine->mcus.count].name;
 }
 
-static void create_branch(struct survey *survey, const struct trunk *trunk, const uint16_t *firsts,
-                          uint16_t first)
+static uint32_t selects_of(struct survey *survey, const struct trunk *trunk, size_t member)
 {
-    struct sim *sim = trunk->master->step.sim;
-    struct branch *branch = sim_allocate(sim, 1, sizeof *branch);
-    size_t group = group_of(&survey->groups, name_of_member(survey->machine, first));
-    *branch = (struct branch){trunk, .rest = SHORTEST_REST};
+    size_t group = group_of(&survey->groups, name_of_member(survey->machine, member));
+    uint32_t selects = 0;
     for (unsigned i = 0; i < trunk->master->select_count; i++) {
         char select[1024];
         snprintf(select, sizeof select, "%s.CS%u", trunk->name, i);
-        branch->selects |= (uint32_t)(group_of(&survey->groups, select) == group) << i;
+        selects |= (uint32_t)(group_of(&survey->groups, select) == group) << i;
     }
-    excursion_init(&branch->excursion, sim, firsts, first);
-    event_init(&branch->attempt, sim, PHASE_HARDWARE, attempt, branch);
-    branch->attempt.member = trunk->master->step.member; /* it reaches no other branch */
-    event_after(&branch->attempt, SHORTEST_REST);
+    return selects;
 }
 
 /* A group goes by the number of its first member. Those with an MCU are branches. */
@@ -191,7 +113,7 @@ static void create_branches(struct survey *survey, const struct trunk *trunk, co
         if (firsts[member] == member && mcu_sim(machine->mcus.items[member - 1]) == sim)
             *LIST_PUSH(found) = (uint16_t)member;
     for (size_t i = 0; found.count > 1 && i < found.count; i++)
-        create_branch(survey, trunk, firsts, found.items[i]);
+        branch_create(trunk, firsts, found.items[i], selects_of(survey, trunk, found.items[i]));
     free(found.items);
 }
 

@@ -1,4 +1,4 @@
-#include "mcu/fast/fast.h"
+#include "mcu/fast/waiting.h"
 #include "mcu/units/gpio.h"
 
 #include <string.h>

@@ -1,8 +1,4 @@
-/* Finding loops that only wait, while the CPU runs ahead: it comes round to a state that it has had before.
- *
- * Most such loops read a known register, and the state after such a read is compared as the CPU passes. The
- * rest are found by trial laps, now and then. */
-#include "mcu/fast/fast.h"
+#include "mcu/fast/waiting.h"
 
 #include <string.h>
 
