@@ -263,6 +263,46 @@ START_TEST(a_call_is_told_by_its_target_too_and_may_go_deeper_than_is_timed)
     stop();
 }
 
+/* INT1 comes before INT0's handler allows it, inside that handler, inside its call, and after it. */
+START_TEST(a_nested_interrupt_is_charged_to_nothing_beneath_it)
+{
+    enum { INT0_VECTOR = 1, INT1_VECTOR, INT1_PIN = 3, ENTRY = 4 + 2, LONG_NOPS = 100, SHORT_NOPS = 20 };
+    enum { NESTING = 3, START = 6, LONG_CALL = 14, SHORT_CALL = LONG_CALL + LONG_NOPS - SHORT_NOPS };
+    here = 0;
+    emit_jump(RJMP, START);
+    emit_jump(RJMP, NESTING);
+    emit_jump(RJMP, START - 1);
+    emit(SEI);
+    emit_jump(RCALL, SHORT_CALL);
+    emit(RETI);
+    emit_immediate(LDI, 16, 0x0F); /* both on a rise */
+    emit_direct(true, 16, EICRA);
+    emit_io_bit(SBI, EIMSK, 0);
+    emit_io_bit(SBI, EIMSK, 1);
+    emit(SEI);
+    emit_jump(RCALL, LONG_CALL);
+    emit_jump(RJMP, here);
+    emit_padding(LONG_NOPS);
+    emit(RET);
+    for (unsigned delay = 1; delay < 60; delay += 3) {
+        for (unsigned reference = 0; reference < 2; reference++) {
+            start(reference);
+            specimen_run(&chip, 30);
+            pin_drive(&chip.port_d[INT0_PIN], DRIVE_HIGH);
+            specimen_run(&chip, delay);
+            pin_drive(&chip.port_d[INT1_PIN], DRIVE_HIGH);
+            specimen_run(&chip, 200);
+            profile_finish(&profile, chip.sim->now);
+            ck_assert_uint_eq(profile.arcs.count, 2);
+            ck_assert_uint_eq(profile.arcs.items[0].cycles, LONG_NOPS + 4);
+            ck_assert_uint_eq(profile.arcs.items[1].cycles, SHORT_NOPS + 4);
+            ck_assert_uint_eq(profile.vectors[INT0_VECTOR].cycles, ENTRY + 1 + 3 + SHORT_NOPS + 4 + 4);
+            ck_assert_uint_eq(profile.vectors[INT1_VECTOR].cycles, ENTRY + 4);
+            stop();
+        }
+    }
+}
+
 #define INLINE_RECORD                                                                                       \
     "TN:\nSF:inline.h\nFNF:0\nFNH:0\nBRDA:3,0,0,98\nBRDA:3,0,1,2\nBRF:2\nBRH:2\nDA:3,100\nLF:1\nLH:1\nend_" \
     "of_record\n"
@@ -310,4 +350,4 @@ SUITE(profile, the_table_has_functions_by_their_cycles_and_then_interrupts,
       callgrind_gets_each_instruction_and_each_call_without_its_interrupts,
       a_reset_or_the_end_closes_the_calls_that_are_open, a_jump_in_time_is_not_sleep,
       a_loop_that_is_skipped_has_every_call, a_call_is_told_by_its_target_too_and_may_go_deeper_than_is_timed,
-      coverage_adds_up_both_paths_and_sorts_by_number)
+      a_nested_interrupt_is_charged_to_nothing_beneath_it, coverage_adds_up_both_paths_and_sorts_by_number)

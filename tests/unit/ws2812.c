@@ -130,6 +130,21 @@ START_TEST(a_line_held_high_does_not_latch)
     expect_first_message("with 1 of the 24 bits of LED 1 sent");
 }
 
+START_TEST(a_frame_cut_at_any_bit_changes_only_the_leds_that_it_filled)
+{
+    enum { LEDS = 3, OLD = 0x123456 };
+    wire(WS2812_CHIP_WS2812B, WS2812_SHEET_NONE, LEDS);
+    for (unsigned bits = 1; bits <= 24 * LEDS; bits++) {
+        for (unsigned led = 0; led < LEDS; led++)
+            send(OLD + led, nominal);
+        ck_assert_uint_eq(shown(&chain, 0), OLD);
+        for (unsigned bit = 0; bit < bits; bit++)
+            pulse(nominal.times[2], nominal.times[3]);
+        for (unsigned led = 0; led < LEDS; led++)
+            ck_assert_uint_eq(shown(&chain, led), led < bits / 24 ? 0xFFFFFF : OLD + led);
+    }
+}
+
 START_TEST(dout_carries_the_surplus_reshaped)
 {
     struct ws2812 second, third;
@@ -361,9 +376,9 @@ SUITE(ws2812, white_is_a_fourth_byte_that_is_mixed_in_or_shown_apart,
       any_pulses_inside_the_measured_limits_give_exact_pixels,
       each_chip_decodes_and_latches_at_its_own_limits,
       light_changes_at_the_latch_and_a_short_frame_leaves_the_rest, a_line_held_high_does_not_latch,
-      dout_carries_the_surplus_reshaped, a_pulse_too_soon_is_lost_and_one_of_no_width_is_nothing,
-      a_serpentine_runs_back_along_every_second_row, every_window_ends_where_its_datasheet_says,
-      the_first_bad_pulse_is_reported_and_still_decoded, a_glitch_at_start_up_does_not_hide_a_slow_bit,
-      a_chain_fed_from_its_own_output_comes_to_rest, a_bit_needs_five_whole_ticks,
-      each_breach_names_its_limit_and_a_stall_the_reset,
+      a_frame_cut_at_any_bit_changes_only_the_leds_that_it_filled, dout_carries_the_surplus_reshaped,
+      a_pulse_too_soon_is_lost_and_one_of_no_width_is_nothing, a_serpentine_runs_back_along_every_second_row,
+      every_window_ends_where_its_datasheet_says, the_first_bad_pulse_is_reported_and_still_decoded,
+      a_glitch_at_start_up_does_not_hide_a_slow_bit, a_chain_fed_from_its_own_output_comes_to_rest,
+      a_bit_needs_five_whole_ticks, each_breach_names_its_limit_and_a_stall_the_reset,
       light_adds_up_over_frames_and_each_frame_counts_its_own_leds)
