@@ -14,14 +14,15 @@ g4.SHOT = { [16] = "2.8ms", [2] = "0.8ms" }
 ---@return integer[] # the message for one panel
 function g4.message(pattern, levels, stretch)
     local bytes, bits = {}, levels == 16 and 4 or 1
+    local pixels_per_byte = 8 // bits
     for matrix = 0, 3 do
         local left, top = matrix // 2 * 8, matrix % 2 * 8
         local own_stretch = type(stretch) == "table" and stretch[matrix + 1] or stretch or 0
         bytes[#bytes + 1] = own_stretch << 1 | (levels == 16 and 1 or 0)
         for y = top, top + 7 do
-            for x = left, left + 7, 8 // bits do
+            for x = left, left + 7, pixels_per_byte do
                 local byte = 0
-                for i = 0, 8 // bits - 1 do
+                for i = 0, pixels_per_byte - 1 do
                     byte = byte | pattern(x + i, y) << bits * i
                 end
                 bytes[#bytes + 1] = byte

@@ -45,7 +45,9 @@ class Run(Runs):
     def test_a_window_that_cannot_open_is_mentioned_only_if_one_was_expected(self):
         for display, words, expected in (("none", [], True), ("", [], False), ("none", ["--terminal"], False),
                                          ("none", ["--headless"], False)):
-            output = self.lumavr("run", "b.lua", "--for=0s", *words, env=environment(DISPLAY=display, SDL_VIDEODRIVER="none"))
+            # When SDL fails to start, it leaves memory of libdbus behind.
+            settings = environment(DISPLAY=display, SDL_VIDEODRIVER="none", ASAN_OPTIONS="detect_leaks=0")
+            output = self.lumavr("run", "b.lua", "--for=0s", *words, env=settings)
             self.assertEqual(output.startswith("no window: "), expected, output)
             self.assertEqual(output.endswith("\n.\n"), words != ["--headless"])
             self.assertNotIn("displays", output)

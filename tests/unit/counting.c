@@ -6,7 +6,7 @@
 #include "support/bench.h"
 #include "support/twins.h"
 
-enum { WORDS = 3, CHOICES = 17 };
+enum { WORDS = 3, CHOICES = 18 };
 
 static void emit_choice(unsigned choice)
 {
@@ -27,6 +27,7 @@ static void emit_choice(unsigned choice)
     case 13: emit_pair(CP, 22, 24); break;
     case 14: emit_pair(CP, 24, 25); break;
     case 15: emit_pair(CPC, 25, 23); break;
+    case 16: emit_immediate(SBCI, 26, 0xFF); break;
     default: emit_pair(CPC, 24, 23); break;
     }
 }
