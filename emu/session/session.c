@@ -183,7 +183,7 @@ static ps_t earlier(ps_t a, ps_t b)
 static double longest_slice_seconds(const struct session *session)
 {
     /* A board that cannot keep up needs the speed more than its user needs the quickest answer. */
-    static const double lagging_slice_seconds = 0.05;
+    static const double lagging_slice_seconds = 0.1;
     if (session->pace.lagging)
         return lagging_slice_seconds;
     for (size_t i = 0; i < session->attachments.count; i++)

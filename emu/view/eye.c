@@ -15,7 +15,8 @@ ps_t eye_persistence(const struct session *session)
 static ps_t next_sample(void *context)
 {
     const struct eye *eye = context;
-    return eye->meter.since + eye_persistence(eye->session) / EYE_SAMPLES_PER_PERSISTENCE;
+    return eye->meter.since +
+           eye_persistence(eye->session) / (eye->is_hurried ? 1 : EYE_SAMPLES_PER_PERSISTENCE);
 }
 
 void eye_restart(struct eye *eye)

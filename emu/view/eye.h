@@ -12,7 +12,8 @@ struct eye {
     const struct session *session;
     const struct display *display;
     struct light_meter meter;
-    uint64_t jumps; /* of the board in time, that it has followed */
+    uint64_t jumps;  /* of the board in time, that it has followed */
+    bool is_hurried; /* it samples once in each persistence, since samples cut the board's slices short */
     double *reading;
     double *stages; /* three for each LED, and three for a steady light that calibrates the rest */
 };

@@ -46,6 +46,18 @@ START_TEST(light_fades_through_three_stages_of_12_ms)
 }
 END_TEST
 
+START_TEST(a_hurried_eye_samples_once_in_12_ms)
+{
+    rig_open(BOARD() PICTURE("width = 1", "", "0.5"));
+    struct eye *eye = eye_attach(session);
+    eye->is_hurried = true;
+    advance(310 * MILLISECOND);
+    ck_assert_uint_eq(eye->meter.since, 300 * MILLISECOND);
+    ck_assert_double_eq_tol(eye_duty(eye, 0), 0.5, 1e-5);
+    rig_close();
+}
+END_TEST
+
 START_TEST(its_memory_shortens_only_in_slow_motion)
 {
     static const struct {
@@ -188,9 +200,9 @@ START_TEST(a_palette_keeps_256_colours_and_gives_up_the_least_important)
 }
 END_TEST
 
-SUITE(eye, light_fades_through_three_stages_of_12_ms, its_memory_shortens_only_in_slow_motion,
-      a_jump_in_time_leaves_no_afterglow, colours_are_exposed_and_gamma_encoded_and_keep_their_hue,
-      strips_fold_and_files_get_cells_that_fit, a_lens_is_never_black_and_a_core_is_white,
-      sprites_are_round_and_fall_off_from_their_middle,
+SUITE(eye, light_fades_through_three_stages_of_12_ms, a_hurried_eye_samples_once_in_12_ms,
+      its_memory_shortens_only_in_slow_motion, a_jump_in_time_leaves_no_afterglow,
+      colours_are_exposed_and_gamma_encoded_and_keep_their_hue, strips_fold_and_files_get_cells_that_fit,
+      a_lens_is_never_black_and_a_core_is_white, sprites_are_round_and_fall_off_from_their_middle,
       a_canvas_has_each_led_in_its_cell_and_only_large_ones_glow,
       a_palette_keeps_256_colours_and_gives_up_the_least_important)

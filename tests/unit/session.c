@@ -266,7 +266,7 @@ START_TEST(slices_are_short_in_real_time_when_someone_may_be_waiting)
     expect_slices_of_at_most(0.008);
     open_with(NULL, true);
     session->pace.lagging = true;
-    expect_slices_of_at_most(0.05);
+    expect_slices_of_at_most(0.1);
 
     open_with(NULL, false); /* one that was cut short says nothing of a whole one */
     session->until = MICROSECOND;

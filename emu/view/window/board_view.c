@@ -79,6 +79,8 @@ static void draw(struct board_view *view)
     const struct pace *pace = &view->session->pace;
     ps_t now = machine_now(view->session->machine);
     bool is_short_of_time = !pace->paused && (pace->lagging || pace->mode == PACE_FLAT_OUT);
+    if (view->eye)
+        view->eye->is_hurried = is_short_of_time && view->session->machine->islands.sims.count;
     bool is_due = window_begin_frame(view->window, now != view->drawn_time);
     if (is_due && travel_may_look_back(&view->travel) &&
         (view->has_new_meters || travel_was_overtaken(&view->travel)))
