@@ -10,8 +10,10 @@ static void check_replies(struct rpc *rpc)
     for (size_t start = 0, end = 0; end < rpc->output.count; end++) {
         if (rpc->output.items[end] != '\n')
             continue;
-        json_t *reply = json_loadb(rpc->output.items + start, end - start, 0, NULL);
-        if (!reply)
+        /* An id comes back as it was written, and JSON allows numbers that jansson cannot hold. */
+        json_error_t cause;
+        json_t *reply = json_loadb(rpc->output.items + start, end - start, JSON_DECODE_INT_AS_REAL, &cause);
+        if (!reply && json_error_code(&cause) != json_error_numeric_overflow)
             abort();
         json_decref(reply);
         start = end + 1;
