@@ -16,6 +16,8 @@ class ReleasedFiles(Case):
     def setUp(self):
         super().setUp()
         shutil.copytree(RELEASED, self.folder, dirs_exist_ok=True)
+        self.command("avr-gcc", "-mmcu=attiny88", "-nostdlib", "mirror.S", "-o", "mirror.elf")
+        self.command("avr-objcopy", "-O", "ihex", "mirror.elf", "mirror.hex")
 
     def assert_untouched(self):
         for path in RELEASED.iterdir():
